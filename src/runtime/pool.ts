@@ -1,0 +1,230 @@
+// The calling thread's side of the worker pool; protocol.ts describes the whole.
+import type * as Threads from "node:worker_threads";
+import type { Executor } from "./executor.js";
+import { builtin } from "./host.js";
+import { Refusal } from "./outcome.js";
+import { SPINS, takeTasks, WORDS, type Assignment, type Board, type WorkerData } from "./protocol.js";
+import type { Region, TaskList } from "./tiles.js";
+import { workerSource } from "./worker.js";
+
+/** One run of one band. */
+export interface Round {
+  readonly band: number;
+  readonly size: number;
+  readonly region: Region;
+  readonly values: Float64Array;
+  readonly list: TaskList;
+  /** The most tasks that a thread should take at once. */
+  readonly batch: number;
+}
+
+interface Member {
+  readonly thread: number;
+  readonly worker: Threads.Worker;
+  port: Threads.MessagePort;
+}
+
+/** How long the caller waits for a busy worker before it looks whether that worker is alive. */
+const PATIENCE_MILLISECONDS = 50;
+
+const wordOf = (thread: number, word: number): number => WORDS.perThread * (thread + 2) + word;
+
+function createBoard(numbers: number, tiles: number): Board {
+  return {
+    numbers: new Float64Array(new SharedArrayBuffer(8 * numbers)),
+    tiles: new Int32Array(new SharedArrayBuffer(4 * tiles)),
+  };
+}
+
+export class Pool {
+  private readonly control: Int32Array;
+  private members: Member[] = [];
+  private board = createBoard(256, 16384);
+  private listOnBoard: TaskList | undefined;
+  private work: Omit<Assignment, "id" | "board"> | undefined;
+
+  constructor(
+    private readonly node: typeof Threads,
+    readonly threads: number,
+  ) {
+    this.control = new Int32Array(new SharedArrayBuffer(4 * wordOf(threads, 0)));
+    this.control[WORDS.threads] = threads;
+    for (let thread = 1; thread < threads; thread++) this.spawn(thread);
+  }
+
+  /** The threads that are running or starting, the caller's included. */
+  get available(): number {
+    return this.members.length + 1;
+  }
+
+  /** Replaces dead workers, except those that died while starting, as their replacements would too. */
+  heal(): void {
+    for (const member of this.members.filter((each) => !this.isAlive(each))) {
+      this.members = this.members.filter((other) => other !== member);
+      Atomics.store(this.control, wordOf(member.thread, WORDS.busy), 0);
+      if (Atomics.exchange(this.control, wordOf(member.thread, WORDS.started), 0)) this.spawn(member.thread);
+    }
+  }
+
+  stop(): void {
+    for (const { worker } of this.members) void worker.terminate();
+    this.members = [];
+  }
+
+  /** Tells the workers of a run. Each joins it when it is ready. */
+  assign(work: Omit<Assignment, "id" | "board">): void {
+    this.work = work;
+    const id = (this.control[WORDS.assignment] + 1) | 0;
+    for (const { port } of this.members) port.postMessage({ ...work, id, board: this.board } satisfies Assignment);
+    Atomics.store(this.control, WORDS.failed, 0);
+    Atomics.store(this.control, WORDS.assignment, id);
+    this.signal();
+  }
+
+  /**
+   * Runs a round's stages in order, and returns how many tasks the workers ran. `executor` must have entered the band.
+   * Whether it returns or throws, no thread is writing to kernel memory afterwards.
+   */
+  share(round: Round, executor: Executor, onTasksTaken: (count: number) => void): number {
+    const { control } = this;
+    const { tiles, stageEnds } = round.list;
+    this.publish(round);
+    let ownTasks = 0;
+    const run = (from: number, to: number): void => {
+      executor.run(tiles, from, to);
+      ownTasks += to - from;
+      onTasksTaken(to);
+    };
+    let start = 0;
+    for (const end of stageEnds) {
+      if (end - start === 1) run(start, end);
+      else {
+        const opened = control[WORDS.limit];
+        const limit = (opened + end - start) | 0;
+        control[WORDS.firstTicket] = opened - start;
+        Atomics.store(control, WORDS.limit, limit);
+        this.signal();
+        try {
+          while (!Atomics.load(control, WORDS.failed) && takeTasks(control, WORDS, limit, run));
+        } finally {
+          Atomics.store(control, WORDS.next, limit);
+          this.awaitWorkers();
+        }
+      }
+      start = end;
+    }
+    return start - ownTasks;
+  }
+
+  private publish({ band, size, region, values, list, batch }: Round): void {
+    const { control } = this;
+    const { frameLength } = this.work!.job;
+    const rank = region.first.length;
+    const count = frameLength + 2 * rank + region.constants.length;
+    const room = this.board;
+    if (count > room.numbers.length || list.tiles.length > room.tiles.length) {
+      this.board = createBoard(
+        Math.max(2 * count, room.numbers.length),
+        Math.max(2 * list.tiles.length, room.tiles.length),
+      );
+      this.listOnBoard = undefined;
+      this.assign(this.work!);
+    }
+    const { numbers, tiles } = this.board;
+    for (let index = 0; index < frameLength; index++) numbers[index] = values[index];
+    numbers.set(region.first, frameLength);
+    numbers.set(region.last, frameLength + rank);
+    numbers.set(region.constants, frameLength + 2 * rank);
+    if (this.listOnBoard !== list) tiles.set(list.tiles);
+    this.listOnBoard = list;
+    control[WORDS.band] = band;
+    control[WORDS.size] = size;
+    control[WORDS.batch] = batch;
+    // A worker that has entered no round has round 0.
+    control[WORDS.round] = (control[WORDS.round] + 1) | 0 || 1;
+  }
+
+  private signal(): void {
+    Atomics.add(this.control, WORDS.signal, 1);
+    if (Atomics.load(this.control, WORDS.sleepers) > 0) Atomics.notify(this.control, WORDS.signal);
+  }
+
+  private awaitWorkers(): void {
+    let failure: string | undefined;
+    for (const member of this.members) if (!this.awaitWorker(member)) failure = "a worker died";
+    if (Atomics.load(this.control, WORDS.failed)) {
+      for (const { port } of this.members) failure = this.node.receiveMessageOnPort(port)?.message ?? failure;
+      failure ??= "a worker failed";
+    }
+    if (failure !== undefined) throw new Refusal(failure);
+  }
+
+  /** False if the worker died with a task in hand. */
+  private awaitWorker(member: Member): boolean {
+    const { control } = this;
+    const busy = wordOf(member.thread, WORDS.busy);
+    for (let spin = 0; spin < SPINS; spin++) if (!Atomics.load(control, busy)) return true;
+    Atomics.store(control, WORDS.callerSleeps, 1);
+    let alive = true;
+    while (alive && Atomics.load(control, busy)) {
+      if (Atomics.wait(control, busy, 1, PATIENCE_MILLISECONDS) === "timed-out") alive = this.isAlive(member);
+    }
+    Atomics.store(control, WORDS.callerSleeps, 0);
+    return alive;
+  }
+
+  /**
+   * A terminated worker runs no handler, and a blocked caller gets no event. But a worker's port closes once its thread
+   * has stopped, reading our end takes note of that, and a closed port cannot be transferred.
+   */
+  private isAlive(member: Member): boolean {
+    try {
+      while (this.node.receiveMessageOnPort(member.port));
+      member.port = structuredClone(member.port, { transfer: [member.port as unknown as Transferable] });
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  private spawn(thread: number): void {
+    const { port1, port2 } = new this.node.MessageChannel();
+    const workerData: WorkerData = { thread, control: this.control, words: WORDS, spins: SPINS, port: port2 };
+    try {
+      // The caller's flags and NODE_OPTIONS could preload its code, or change how this text is read.
+      const isolated = { execArgv: [], env: {}, stdout: true, stderr: true };
+      const worker = new this.node.Worker(workerSource(), {
+        eval: true,
+        workerData,
+        transferList: [port2],
+        ...isolated,
+      });
+      // Its death shows on its port. Unheard, the event would end the process.
+      worker.on("error", () => undefined);
+      worker.unref();
+      this.members.push({ thread, worker, port: port1 });
+    } catch {
+      // Threads may be forbidden or used up. The trace shows how many there are.
+      port1.close();
+    }
+  }
+}
+
+let current: Pool | undefined;
+
+/** The process's pool, started or mended as need be. Undefined where the caller must work alone. */
+export function acquirePool(threads: number): Pool | undefined {
+  const node = builtin("node:worker_threads");
+  if (!node || typeof SharedArrayBuffer !== "function") return undefined;
+  if (current?.threads === threads) current.heal();
+  else {
+    stopPool();
+    current = new Pool(node, threads);
+  }
+  return current.available > 1 ? current : undefined;
+}
+
+export function stopPool(): void {
+  current?.stop();
+  current = undefined;
+}

@@ -1,0 +1,5 @@
+// All that generated modules import. Committed modules depend on it, so nothing here may be removed or changed.
+export { defineNest, type CompiledLoop, type Scalars } from "./nest.js";
+export { observeRuns, type Outcome } from "./outcome.js";
+export type { Kernels, Plan, ScriptKernel, Views } from "./plan.js";
+export { configure, type Settings } from "./settings.js";
