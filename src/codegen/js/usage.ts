@@ -1,4 +1,5 @@
 // Which names a kernel reads. TypeScript may be set to reject a variable that nothing reads, so none is printed.
+import { namesIn } from "../../ir/formula.js";
 import type { Instruction, Operation } from "../../ir/kernel.js";
 import type { Formula } from "../../runtime/formula.js";
 
@@ -65,11 +66,6 @@ function prune(block: readonly Instruction[], live: ReadonlySet<string>, free: S
   }
   for (const name of needed) free.add(name);
   return kept.reverse();
-}
-
-function namesIn(formula: Formula): string[] {
-  if (typeof formula === "object") return formula.slice(1).flatMap(namesIn);
-  return typeof formula === "string" ? [formula] : [];
 }
 
 function formulasRead(each: Instruction | Operation): Formula[] {

@@ -9,7 +9,9 @@ export async function assemble(wat: string): Promise<Uint8Array> {
   const wabt = await (loading ??= loadWabt());
   const module = wabt.parseWat("kernels.wat", wat, FEATURES);
   try {
-    module.validate();
+    // wabt's declarations omit this parameter, without which it rejects shared memory.
+    const validate: (features: typeof FEATURES) => void = module.validate.bind(module);
+    validate(FEATURES);
     return module.toBinary({ write_debug_names: false }).buffer;
   } finally {
     module.destroy();
