@@ -2,12 +2,12 @@
 import type { ValueType } from "../../ir/kernel.js";
 import { ELEMENT_BYTES, type Element } from "../../runtime/plan.js";
 import { extreme } from "./formula.js";
-import { i32, op, SHAPE, shuffle, vector, type Wat } from "./text.js";
+import { i32, op, ROUNDING_BIAS, SHAPE, shuffle, vector, type Wat } from "./text.js";
 import type { FunctionWriter } from "./writer.js";
 
 /** Rounds floats below 2^51 to even, and leaves each integer in the low bits of its lane. */
 export function roundedBits(floats: Wat): Wat {
-  return op("f64x2.add", floats, vector("f64", 1.5 * 2 ** 52));
+  return op("f64x2.add", floats, vector("f64", ROUNDING_BIAS));
 }
 
 /** The suffix of the instruction that widens such a cell. */

@@ -9,6 +9,9 @@ export type LocalType = "i32" | "v128";
 export const SHAPE: Readonly<Record<Lane, string>> = { f64: "f64x2", i32: "i32x4", i16: "i16x8", i8: "i8x16" };
 export const LANE_BYTES: Readonly<Record<Lane, number>> = { f64: 8, i32: 4, i16: 2, i8: 1 };
 
+/** Added to a float below 2^51, it rounds that to even and leaves the integer in the low bits of the sum. */
+export const ROUNDING_BIAS = 1.5 * 2 ** 52;
+
 /**
  * Only a single integer lane is a scalar. A single float is kept in both lanes of a vector, because on x64 V8 compiles
  * the scalar `f64.min`, `f64.max` and `select` to branches, which data mispredicts.

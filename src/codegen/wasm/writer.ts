@@ -1,5 +1,5 @@
 import type { ValueType } from "../../ir/kernel.js";
-import { identifier, localType, op, type LocalType, type Wat } from "./text.js";
+import { identifier, localType, op, ROUNDING_BIAS, type LocalType, type Wat } from "./text.js";
 
 export interface Local {
   readonly id: string;
@@ -88,9 +88,10 @@ export class FunctionWriter {
     return id;
   }
 
-  /** Goes through 64 bits, since an origin may be negative or above 2^31. */
+  /** Wraps, since an origin may be negative or above 2^31. V8 would sink the branches of a `trunc_sat` into loops. */
   private readSlot(name: string): Local {
-    const value = op("i32.wrap_i64", op("i64.trunc_sat_f64_s", op("f64.load", this.slotAddress(name))));
+    const shifted = op("f64.add", op("f64.load", this.slotAddress(name)), op("f64.const", ROUNDING_BIAS));
+    const value = op("i32.wrap_i64", op("i64.reinterpret_f64", shifted));
     const local = { id: this.allocate(name, "i32"), type: INDEX };
     this.entry.push(op("local.set", local.id, value));
     this.slots.set(name, local);
