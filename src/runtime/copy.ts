@@ -14,6 +14,11 @@ function cellsOf(views: Views, element: Element): NumericArray {
   return views[element === "bool" ? "u8" : element === "char" ? "u16" : element];
 }
 
+/** The same number. V8 holds the results of formulas as doubles, and loops that count in doubles are slower. */
+function asInteger(value: number): number {
+  return value < 2 ** 31 ? value | 0 : value;
+}
+
 /** Visits each run of a span's cells that is unbroken both in the caller's row and in kernel memory. */
 function forEachRun(
   { plan, used, rows, strides, origin, pitches }: Placement,
@@ -29,7 +34,10 @@ function forEachRun(
   }
   function descend(d: number, row: number, from: number, at: number): void {
     const pitch = pitches[d] / bytes;
-    if (d === inner) return visit(rows[row], from + first[d] * (strides?.[d] ?? 1), at + first[d] * pitch, count);
+    if (d === inner) {
+      const start = from + first[d] * (strides?.[d] ?? 1);
+      return visit(rows[row], asInteger(start), asInteger(at + first[d] * pitch), asInteger(count));
+    }
     const rowOfZero = row * (used!.last[d] - used!.first[d] + 1) - used!.first[d];
     for (let index = first[d]; index <= last[d]; index++) {
       if (strides) descend(d + 1, 0, from + index * strides[d], at + index * pitch);
@@ -39,23 +47,29 @@ function forEachRun(
   descend(0, 0, 0, origin / bytes);
 }
 
-/** Gives an array its first values, and checks their types. */
-export function copyIn(placement: Placement, { views, zeroFrom }: Arena): void {
-  const { plan, used, start, end } = placement;
-  if (!used || plan.overwritten) return;
+/**
+ * Gives an array its first values, and checks their types. If `scan` is set, returns whether none of them is negative,
+ * -0 or NaN; otherwise returns true.
+ */
+export function copyIn(placement: Placement, arena: Arena, scan: boolean): boolean {
+  const { plan, used, start } = placement;
+  if (!used || plan.overwritten) return true;
+  const { views } = arena;
   const cells = cellsOf(views, plan.element);
-  const bytes = ELEMENT_BYTES[plan.element];
+  const passes = (at: number, count: number): boolean => !scan || allNonNegative(views.i32, plan.element, at, count);
+  const first = start / ELEMENT_BYTES[plan.element];
   if (plan.origin !== "argument") {
-    if (plan.fill === undefined) return;
-    const stop = Object.is(plan.fill, 0) ? Math.min(end, Math.ceil(zeroFrom / bytes) * bytes) : end;
-    // Only a fill of bytes is a `memset` in shared memory.
-    if (Object.is(plan.fill, 0)) views.u8.fill(0, start, stop);
-    else cells.fill(plan.fill, start / bytes, stop / bytes);
-    return;
+    if (plan.fill === undefined) return true;
+    fill(placement, plan.fill, arena);
+    return passes(first, 1);
   }
-  if (plan.rank === 0) return storeScalar(placement, cells, start / bytes);
+  if (plan.rank === 0) {
+    storeScalar(placement, cells, first);
+    return passes(first, 1);
+  }
   const loops = rowLoopsFor(plan);
   const read = plan.element === "bool" ? loops.readBooleans : loops.readNumbers;
+  let passed = true;
   forEachRun(placement, used, (row, from, at, count) => {
     if (typeof row === "string") loops.readText(row, from, cells, at, count);
     else if (!Array.isArray(row) && count >= BLOCK_COPY_CELLS) {
@@ -63,7 +77,16 @@ export function copyIn(placement: Placement, { views, zeroFrom }: Arena): void {
     } else if (!read(row, from, cells, at, count)) {
       throw new Refusal(`a cell of ${plan.name} is not a ${plan.element === "bool" ? "boolean" : "number"}`);
     }
+    // Scanned now, while the run is in the cache.
+    passed &&= passes(at, count);
   });
+  return passed;
+}
+
+function fill({ plan, start, end }: Placement, value: number, { views, zeroFrom }: Arena): void {
+  const bytes = ELEMENT_BYTES[plan.element];
+  const stop = Object.is(value, 0) ? Math.min(end, zeroFrom) : end;
+  cellsOf(views, plan.element).fill(value, start / bytes, Math.ceil(stop / bytes));
 }
 
 function storeScalar({ plan, value }: Placement, cells: NumericArray, at: number): void {
@@ -92,21 +115,17 @@ export function readScalar({ plan, written, start }: Placement, views: Views): n
   return written && cellsOf(views, plan.element)[start / ELEMENT_BYTES[plan.element]];
 }
 
-/** Whether no first value of an array is negative, -0 or NaN. It must have been copied in. */
-export function startsNonNegative(placement: Placement, views: Views): boolean {
-  const { plan, used, start } = placement;
-  if (!used || plan.overwritten) return true;
-  if (plan.origin !== "argument") return allNonNegative(Float64Array.of(plan.fill ?? 0), 0, 1);
-  const cells = cellsOf(views, plan.element);
-  if (plan.rank === 0) return allNonNegative(cells, start / ELEMENT_BYTES[plan.element], 1);
-  let result = true;
-  forEachRun(placement, used, (_row, _from, at, count) => (result &&= allNonNegative(cells, at, count)));
-  return result;
-}
-
-function allNonNegative(cells: NumericArray, at: number, count: number): boolean {
-  for (let index = at; index < at + count; index++) {
-    if (!(cells[index] >= 0) || Object.is(cells[index], -0)) return false;
-  }
-  return true;
+/** Works on the bits, without a branch: a float fails if its sign is set or it lies above Infinity. */
+function allNonNegative(words: Int32Array, element: Element, at: number, count: number): boolean {
+  let signs = 0;
+  if (element === "f32") {
+    for (let index = 0; index < count; index++) signs |= words[at + index] | (0x7f800000 - words[at + index]);
+  } else if (element === "f64") {
+    for (let index = 0; index < count; index++) {
+      const low = 2 * (at + index);
+      const high = words[low + 1];
+      signs |= high | (0x7ff00000 - high - +(words[low] !== 0));
+    }
+  } else return false;
+  return signs >= 0;
 }

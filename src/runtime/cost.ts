@@ -4,11 +4,11 @@ import type { Program } from "./program.js";
 import { volume, type Span } from "./scope.js";
 
 /** Guards, layout and linking, whatever the size. */
-const CALL = 40_000;
+const CALL = 70_000;
 /** Compiling a nest's kernels, and running them and its copy loops before they are optimised. */
 export const FIRST_USE = 4_000_000;
-const PLAIN_CELL = 1.2;
-const TYPED_BYTE = 0.08;
+const PLAIN_CELL = 1.6;
+const TYPED_BYTE = 0.12;
 /** Finding a row, checking it for aliases, and starting a copy of it. */
 const NESTED_ROW = 60;
 const FLAT_ROW = 15;

@@ -2,7 +2,7 @@
 import { checkAliasing } from "./aliasing.js";
 import { releaseWhenIdle, reserveArena } from "./arena.js";
 import { linkKernels, portable, type Code, type KernelTable } from "./backend.js";
-import { copyIn, copyOut, readScalar, startsNonNegative } from "./copy.js";
+import { copyIn, copyOut, readScalar } from "./copy.js";
 import type { Estimate } from "./cost.js";
 import { createExecutor } from "./executor.js";
 import { checkOperands } from "./guards.js";
@@ -53,10 +53,11 @@ export function execute(
   const arena = reserveArena(code.backend, layout.bytes);
   const { memory, views } = arena;
   try {
-    for (const placement of placements) copyIn(placement, arena);
     const scanned = plan.plainWhenNonNegative;
-    const plain =
-      !!scanned && placements.every((each) => !scanned.includes(each.plan.name) || startsNonNegative(each, views));
+    let plain = scanned !== undefined;
+    for (const placement of placements) {
+      if (!copyIn(placement, arena, plain && scanned!.includes(placement.plan.name))) plain = false;
+    }
     const job = { ...layout.job, plain };
     pool?.assign({ job, code: portable(code), memory });
 

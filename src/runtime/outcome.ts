@@ -50,7 +50,7 @@ export function report(outcome: Outcome): void {
   }
 }
 
-export function traceLine(outcome: Outcome): string {
+function traceLine(outcome: Outcome): string {
   const start = `tilewright: ${outcome.nest}: ${outcome.backend}`;
   if (!outcome.optimised) return `${start} not used, source loop (${outcome.reason.replace(/\s+/g, " ")})`;
   const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;

@@ -11,11 +11,30 @@ export interface RowLoops {
   writeBooleans(row: unknown[], from: number, cells: NumericArray, at: number, count: number): void;
 }
 
-/** Refers to nothing outside itself, so that it can be copied through its text. */
+/**
+ * Numbers go four at a time, which saves V8 checks, and booleans without a branch on their values.
+ * Refers to nothing outside itself, so that it can be copied through its text.
+ */
 function createRowLoops(): RowLoops {
+  const booleans = [false, true];
   return {
     readNumbers(row, from, cells, at, count) {
-      for (let index = 0; index < count; index++) {
+      let index = 0;
+      for (; index + 3 < count; index += 4) {
+        const inRow = from + index;
+        const inCells = at + index;
+        const a = row[inRow];
+        const b = row[inRow + 1];
+        const c = row[inRow + 2];
+        const d = row[inRow + 3];
+        if (typeof a !== "number" || typeof b !== "number" || typeof c !== "number" || typeof d !== "number")
+          return false;
+        cells[inCells] = a;
+        cells[inCells + 1] = b;
+        cells[inCells + 2] = c;
+        cells[inCells + 3] = d;
+      }
+      for (; index < count; index++) {
         const value = row[from + index];
         if (typeof value !== "number") return false;
         cells[at + index] = value;
@@ -23,12 +42,14 @@ function createRowLoops(): RowLoops {
       return true;
     },
     readBooleans(row, from, cells, at, count) {
+      let valid = 1;
       for (let index = 0; index < count; index++) {
         const value = row[from + index];
-        if (value !== true && value !== false) return false;
-        cells[at + index] = value ? 1 : 0;
+        const bit = +(value === true);
+        valid &= bit | +(value === false);
+        cells[at + index] = bit;
       }
-      return true;
+      return valid === 1;
     },
     readText(row, from, cells, at, count) {
       for (let index = 0; index < count; index++) cells[at + index] = row.charCodeAt(from + index);
@@ -37,16 +58,38 @@ function createRowLoops(): RowLoops {
     writeNumbers(row, from, cells, at, count) {
       let index = 0;
       // Storing integers as integers lets a row of them keep its compact form.
-      for (; index < count; index++) {
-        const value = cells[at + index];
-        const integer = value | 0;
-        if (integer !== value || Object.is(value, -0)) break;
-        row[from + index] = integer;
+      for (; index + 3 < count; index += 4) {
+        const inRow = from + index;
+        const inCells = at + index;
+        const a = cells[inCells];
+        const b = cells[inCells + 1];
+        const c = cells[inCells + 2];
+        const d = cells[inCells + 3];
+        if ((a | 0) !== a || (b | 0) !== b || (c | 0) !== c || (d | 0) !== d) break;
+        if (Object.is(a, -0) || Object.is(b, -0) || Object.is(c, -0) || Object.is(d, -0)) break;
+        row[inRow] = a | 0;
+        row[inRow + 1] = b | 0;
+        row[inRow + 2] = c | 0;
+        row[inRow + 3] = d | 0;
+      }
+      for (; index < count && Object.is(cells[at + index] | 0, cells[at + index]); index++)
+        row[from + index] = cells[at + index] | 0;
+      for (; index + 3 < count; index += 4) {
+        const inRow = from + index;
+        const inCells = at + index;
+        const a = cells[inCells];
+        const b = cells[inCells + 1];
+        const c = cells[inCells + 2];
+        const d = cells[inCells + 3];
+        row[inRow] = a;
+        row[inRow + 1] = b;
+        row[inRow + 2] = c;
+        row[inRow + 3] = d;
       }
       for (; index < count; index++) row[from + index] = cells[at + index];
     },
     writeBooleans(row, from, cells, at, count) {
-      for (let index = 0; index < count; index++) row[from + index] = cells[at + index] !== 0;
+      for (let index = 0; index < count; index++) row[from + index] = booleans[cells[at + index] & 1];
     },
   };
 }

@@ -128,11 +128,11 @@ describe("one array", () => {
   test("an overwritten array may start as holes, and keeps -0 and NaN", () => {
     const loop = loopOver(
       array("x", line, { written: line, overwritten: true }),
-      "f64.set([1, -0, NaN, 2 ** 31], x(0));",
+      "f64.set([1, 2, 3, 4, 5, -0, 6, 7, NaN, 2 ** 31, 0], x(0));",
     );
-    const x = new Array(4);
-    run(loop, { n: 4, x });
-    expect(x).toEqual([1, -0, NaN, 2 ** 31]);
+    const x = new Array(11);
+    run(loop, { n: 11, x });
+    expect(x).toEqual([1, 2, 3, 4, 5, -0, 6, 7, NaN, 2 ** 31, 0]);
   });
 
   test.each([0, -0, Infinity])("a filled array starts as %d, whatever the last run left", (fill) => {
@@ -197,7 +197,7 @@ test("a fault sends a nest back to the source loop, and does not linger", () => 
 });
 
 test.each([
-  [[0, 1, Infinity], 1],
+  [[0, Number.MAX_VALUE, Infinity], 1],
   [[0, 1, -0], 0],
   [[0, NaN, 1], 0],
   [[-1, 1, 1], 0],
