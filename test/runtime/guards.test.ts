@@ -5,7 +5,8 @@ import { array, band, box, define, kernel, matrix, over, plan, PRODUCT, product,
 import { run, square, upTo } from "./nests.js";
 
 const n = 6;
-const fresh = (): Record<string, any> => ({ n, a: matrix(n, 1), b: matrix(n, 2), c: matrix(n, 3) }); // any: tests break the types on purpose
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- these tests break the types on purpose
+const fresh = (): Record<string, any> => ({ n, a: matrix(n, 1), b: matrix(n, 2), c: matrix(n, 3) });
 const typedRows = (rows: number[][]) => rows.map((row) => Float64Array.from(row));
 const line = box(upTo("n"));
 
@@ -137,7 +138,7 @@ describe("one array", () => {
 
   test.each([0, -0, Infinity])("a filled array starts as %d, whatever the last run left", (fill) => {
     const loop = loopOver(array("x", line, { origin: "filled", fill, written: line }), "f64[x(1)] = 1 / f64[x(1)];");
-    for (const _ of [1, 2]) {
+    for (let call = 0; call < 2; call++) {
       const x = Array(3).fill(fill);
       run(loop, { n: 3, x });
       expect(x).toEqual([fill, 1 / fill, fill]);
