@@ -14,6 +14,8 @@ export interface ColumnOptions {
 
 export interface EdgeColumns {
   readonly header?: Row;
+  /** Empty without a header. */
+  readonly names: readonly string[];
   readonly width: number;
   readonly source: number;
   readonly target: number;
@@ -33,7 +35,8 @@ const usualColumns = (names: readonly string[], role: Role): number[] =>
 
 export function findEdgeColumns(table: Table, options: ColumnOptions): EdgeColumns {
   const header = findHeader(table, options);
-  const names = header?.cells ?? [];
+  const body = table.head.filter(({ line }) => line > (header?.line ?? 0));
+  const names = header ? columnNames(table, header, body) : [];
   const width = Math.max(names.length, table.width);
   const place = { path: table.path, line: (header ?? table.head[0]).line };
   const find = (role: Role): number | undefined => {
@@ -59,17 +62,34 @@ export function findEdgeColumns(table: Table, options: ColumnOptions): EdgeColum
     const help = "write each edge as FROM TO or FROM TO WEIGHT, and name an unusual separator with --delimiter";
     throw new FileError(place, "an edge needs two columns, one for each end", help);
   }
-  if (options.unweighted) return { header, width, source, target };
-  if (found.weight === undefined && free.length > 1) {
-    const candidates = free.slice(0, 8).map((at) => (names[at] ? quote(names[at]) : at + 1));
+  if (options.unweighted) return { header, names, width, source, target };
+  const holding = (test: (cell: string) => boolean): number[] =>
+    free.filter((at) => body.some(({ cells }) => test(cells[at] ?? "")));
+  // A column such as "5 km" is still taken for weights, so that it is refused rather than ignored.
+  const numeric = holding(isNumeric);
+  const weights = numeric.length > 0 ? numeric : holding((cell) => /\d/.test(cell)).slice(0, 1);
+  if (found.weight === undefined && weights.length > 1) {
+    const candidates = weights.slice(0, 8).map((at) => (names[at] ? quote(names[at]) : at + 1));
     const help = "pass --weight COLUMN or --unweighted; --source and --target choose the ends of an edge";
     throw new FileError(place, `the weight could be in any of the columns ${candidates.join(", ")}`, help);
   }
-  return { header, width, source, target, weight: found.weight ?? free.at(0) };
+  return { header, names, width, source, target, weight: found.weight ?? weights.at(0) };
+}
+
+function columnNames({ path, width }: Table, { line, cells }: Row, body: readonly Row[]): readonly string[] {
+  if (cells.length >= width) return cells;
+  // R's write.table numbers the rows, and gives that column no place in the header.
+  if (cells.length + 1 === width && body.every((row, at) => row.cells[0] === String(at + 1))) return ["", ...cells];
+  const reason = `the header names ${cells.length} columns, but the rows have ${width}`;
+  throw new FileError(
+    { path, line },
+    reason,
+    "name every column, and put quotes around a field that holds the separator",
+  );
 }
 
 function findHeader(table: Table, options: ColumnOptions): Row | undefined {
-  if (options.header === false) return undefined;
+  if (options.header === false || table.width < 2) return undefined;
   const namesBothEnds = ({ cells }: Row): boolean =>
     usualColumns(cells, "source").length > 0 && usualColumns(cells, "target").length > 0 && !cells.some(isNumeric);
   const titleLike = ({ cells }: Row): boolean => cells.length < table.width || !cells.some(isNumeric);
@@ -79,9 +99,12 @@ function findHeader(table: Table, options: ColumnOptions): Row | undefined {
 
   const [first, ...rest] = table.head.slice(full);
   if (options.header) return first;
-  if (rest.length === 0 || first.cells.some(isNumeric)) return undefined;
+  if (rest.length === 0) return undefined;
   const mostlyNumeric = (column: number): boolean =>
     2 * rest.filter(({ cells }) => isNumeric(cells[column] ?? "")).length > rest.length;
+  // pandas numbers the columns that have no name.
+  if (/^,?0,1(,2)?$/.test(String(first.cells)) && (first.cells[0] === "" || !mostlyNumeric(0))) return first;
+  if (first.cells.some(isNumeric)) return undefined;
   const recurs = rest.some(({ cells }) => cells.some((cell) => cell !== "" && first.cells.includes(cell)));
   if (recurs && !rest.some(({ cells }) => String(cells) === String(first.cells))) return undefined;
   if (first.cells.some((_, column) => mostlyNumeric(column))) return first;

@@ -29,7 +29,7 @@ export async function readEdgeList(file: TextFile, options: EdgeListOptions): Pr
       const help = "name both ends of the edge, or remove the line";
       throw new FileError({ path, line, column: column + 1 }, `a node is missing from ${quote(cells.join(" "))}`, help);
     }
-    const name = cells[column].normalize();
+    const name = cells[column].normalize().replaceAll("\u00a0", " ");
     if (!nodes.has(name)) nodes.set(name, nodes.size);
     return nodes.get(name) as number;
   };
@@ -52,13 +52,25 @@ export async function readEdgeList(file: TextFile, options: EdgeListOptions): Pr
 
   const { labels, positions } = orderNodes([...nodes.keys()]);
   const graph = new Graph(labels.length, { path }, options, labels);
+  const alike = findLookalikes(labels);
+  if (alike) options.onNote?.(`${alike.map(quote).join(" and ")} look alike, but count as two nodes`);
+  if (!options.undirected && file.head.some(({ text }) => /^[#%].*\b(undirected|sym)\b/i.test(text))) {
+    options.onNote?.("a comment calls this graph undirected, but edges run one way unless --undirected is passed");
+  }
   edges.weight.forEach((weight, at) => graph.addEdge(positions[edges.from[at]], positions[edges.to[at]], weight));
   return graph;
 }
 
-function weightReader(table: Table, { weight, header }: EdgeColumns, options: EdgeListOptions): (row: Row) => number {
-  if (weight === undefined) return () => 1;
-  const name = header?.cells[weight];
+function weightReader(
+  table: Table,
+  { weight, names, width }: EdgeColumns,
+  options: EdgeListOptions,
+): (row: Row) => number {
+  if (weight === undefined) {
+    if (width > 2 && !options.unweighted) options.onNote?.("no column holds weights, so every edge weighs 1");
+    return () => 1;
+  }
+  const name = names[weight];
   if (options.weight === undefined) {
     options.onNote?.(`weights come from column ${name ? quote(name) : weight + 1}; --unweighted counts hops instead`);
   }
@@ -72,6 +84,21 @@ function weightReader(table: Table, { weight, header }: EdgeColumns, options: Ed
     const reason = text === "" ? "the weight is missing" : `the weight ${quote(text)} is not a number`;
     throw new FileError(place, reason, "correct it, choose another column with --weight, or pass --unweighted");
   };
+}
+
+/** Two names that differ only in case, width, spacing or a full stop, which is often a typing slip. */
+function findLookalikes(names: readonly string[]): [string, string] | undefined {
+  const seen = new Map<string, string>();
+  for (const name of names) {
+    const key = name
+      .normalize("NFKC")
+      .toLowerCase()
+      .replace(/[\s\p{Cf}]|\.$/gu, "");
+    const other = seen.get(key);
+    if (other !== undefined) return [other, name];
+    seen.set(key, name);
+  }
+  return undefined;
 }
 
 /** Ascending when every name is an integer, else as they first appear. */
