@@ -111,7 +111,11 @@ class RowSplitter {
   /** Undefined while a quote is open. */
   private split(text: string): string[] | undefined {
     const blanks = this.delimiter === " ";
-    if (!text.includes('"')) return blanks ? words(text) : text.split(this.delimiter).map((cell) => cell.trim());
+    const pieces = blanks ? words(text) : text.split(this.delimiter).map((cell) => cell.trim());
+    if (!text.includes('"')) return pieces;
+    // The full parser is slow to start, and most quotes enclose nothing special.
+    const unquoted = pieces.map((cell) => (/^"[^"]*"$/.test(cell) ? cell.slice(1, -1).trim() : cell));
+    if (!unquoted.some((cell) => cell.includes('"'))) return unquoted;
     const delimiter = blanks ? [" ", "\t"] : this.delimiter;
     for (const trim of blanks ? [false] : [true, false]) {
       try {
