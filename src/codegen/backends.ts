@@ -1,0 +1,59 @@
+// A planned nest into kernels for one back end. Back ends share every decision and differ only in how they print.
+import type { KernelModule, Target } from "../ir/kernel.js";
+import type { PlannedNest } from "../plan-nest.js";
+import { slot, type Plan, type Step } from "../runtime/plan.js";
+import { JS_TARGET, printScriptKernels } from "./js/print.js";
+import { generateKernel } from "./kernel/generate.js";
+import { plainWhenNonNegative } from "./kernel/signs.js";
+import { assemble } from "./wasm/assemble.js";
+import { printWat, WASM_TARGET } from "./wasm/print.js";
+
+export const BACKENDS = ["wasm", "js"] as const;
+export type Backend = (typeof BACKENDS)[number];
+
+export interface EmittedKernels {
+  readonly plan: Plan;
+  /** A TypeScript expression of type `Kernels`. */
+  readonly expression: string;
+  readonly wat?: string;
+}
+
+export async function emitKernels(nest: PlannedNest, backend: Backend, fastMath: boolean): Promise<EmittedKernels> {
+  const frame = frameOf(nest.plan);
+  const scanned = plainWhenNonNegative(nest.program, nest.plan.arrays);
+  let scratchBytes = 0;
+
+  function moduleFor(target: Target): KernelModule {
+    const kernels = nest.baseCases.flatMap(({ name, code }) => {
+      const options = { target, arrays: nest.program.arrays, fastMath };
+      const exact = generateKernel(name, code, { ...options, plainExtrema: false });
+      const plain = scanned && generateKernel(`${name}_plain`, code, { ...options, plainExtrema: true });
+      scratchBytes = Math.max(scratchBytes, exact.scratchBytes);
+      return plain && JSON.stringify(plain.body) !== JSON.stringify(exact.body) ? [exact, plain] : [exact];
+    });
+    return { frame, kernels };
+  }
+
+  async function print(): Promise<Omit<EmittedKernels, "plan">> {
+    if (backend === "js")
+      return { expression: `{ backend: "js", functions: ${printScriptKernels(moduleFor(JS_TARGET))} }` };
+    const wat = printWat(moduleFor(WASM_TARGET));
+    const base64 = Buffer.from(await assemble(wat)).toString("base64");
+    return { expression: JSON.stringify({ backend, base64 }), wat };
+  }
+
+  const printed = await print();
+  return { ...printed, plan: { ...nest.plan, frame, scratchBytes, ...(scanned && { plainWhenNonNegative: scanned }) } };
+}
+
+function frameOf({ parameters, steps, arrays }: PlannedNest["plan"]): string[] {
+  const slotsOf = (step: Step): string[] =>
+    step.kind === "repeat"
+      ? [step.counter, ...step.steps.flatMap(slotsOf)]
+      : step.axes.flatMap((_, axis) => [slot.low(axis), slot.high(axis)]);
+  const places = arrays.flatMap(({ name, rank }) => [
+    slot.origin(name),
+    ...Array.from({ length: Math.max(0, rank - 1) }, (_, d) => slot.pitch(name, d)),
+  ]);
+  return [...new Set([...parameters, ...steps.flatMap(slotsOf), ...places, slot.scratch, slot.fault])];
+}

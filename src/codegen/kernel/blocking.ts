@@ -1,0 +1,88 @@
+// How many iterations run in step, and the loops that step through a range in such blocks.
+import { nodesOf } from "../../ir/expression.js";
+import { apply, difference, scale, sum } from "../../ir/formula.js";
+import type { Formula } from "../../ir/nest.js";
+import { descendants, runsIn, type TileLoop, type TileNode } from "../../ir/tile-code.js";
+import { ONE_COPY, type Context, type Copy, type Lanes, type Stride } from "./context.js";
+import { hasVectorForm, LANE_BYTES, narrowestLane } from "./lanes.js";
+import { isEvenlySpaced } from "./uniform.js";
+
+/** A block of columns: `vectors` registers of `lanes` each. */
+export interface Width {
+  readonly lanes: Lanes;
+  readonly vectors: number;
+}
+
+const storesIn = (nodes: readonly TileNode[]) => runsIn(nodes).flatMap(({ statement }) => statement.stores);
+
+export function oneLane(context: Context, nodes: readonly TileNode[]): Lanes {
+  return { lane: narrowestLane(context.arrays, storesIn(nodes), ["i32"]), count: 1, counter: "", step: 0 };
+}
+
+export const oneAtATime = (context: Context, nodes: readonly TileNode[]): Stride => ({
+  lanes: oneLane(context, nodes),
+  copies: [ONE_COPY],
+});
+
+/** Past this many operations, a body has enough independent work without being repeated. */
+const LARGE_BODY = 40;
+
+/**
+ * The register tile. Inner loops carry a chain of dependent operations, so they want as many independent chains as
+ * half the registers hold; a plain sweep only wants its loop overhead shared.
+ */
+export function registerTile(
+  { target }: Context,
+  vector: TileLoop,
+  canJam: boolean,
+): { rows: number; vectors: number } {
+  const stores = storesIn(vector.body);
+  const isLarge = nodesOf(stores.map(({ value }) => value)).length > LARGE_BODY;
+  if (!descendants(vector.body).some(({ kind }) => kind === "loop"))
+    return { rows: canJam && !isLarge ? 2 : 1, vectors: isLarge ? 1 : 2 };
+  const chains = Math.max(2, 2 ** Math.floor(Math.log2(target.vectorRegisters / 2 / stores.length)));
+  if (!canJam) return { rows: 1, vectors: Math.min(chains, target.vectorBytes > 16 ? 2 : 4) };
+  const rows = Math.min(4, chains / 2);
+  return { rows, vectors: chains / rows };
+}
+
+/** Block widths for `vector`, widest first and ending in a single iteration. */
+export function widthsOf(context: Context, vector: TileLoop, vectors: number): Width[] {
+  const { counter, step, body } = vector;
+  const lane = narrowestLane(context.arrays, storesIn(body), ["i8", "i16", "i32"]);
+  const single = { lanes: { ...oneLane(context, body), counter, step }, vectors: 1 };
+  const isVector =
+    context.target.vectorBytes > 0 && hasVectorForm(storesIn(body), lane) && isEvenlySpaced(body, counter);
+  if (!isVector) return vectors > 1 ? [{ ...single, vectors }, single] : [single];
+  const lanes = { lane, count: context.target.vectorBytes / LANE_BYTES[lane], counter, step };
+  return [...(vectors > 1 ? [{ lanes, vectors }] : []), { lanes, vectors: 1 }, single];
+}
+
+export function copiesOf({ lanes, vectors }: Width, jam?: TileLoop, rows = 1): Copy[] {
+  return Array.from({ length: rows * vectors }, (_, index) => {
+    const [row, vector] = [Math.floor(index / vectors), index % vectors];
+    const counters = new Map([[lanes.counter, sum(lanes.counter, vector * lanes.count * lanes.step)]]);
+    return { row, vector, counters: jam ? counters.set(jam.counter, sum(jam.counter, row * jam.step)) : counters };
+  });
+}
+
+/** Covers `loop` with as many blocks of the first size as fit, then of the next, and so on. The last size is 1. */
+export function inBlocks<Block>(
+  { builder }: Context,
+  loop: TileLoop,
+  blocks: readonly Block[],
+  iterations: (block: Block) => number,
+  body: (block: Block) => void,
+): void {
+  const below = builder.index(loop.below);
+  blocks.reduce<Formula>((from, block) => {
+    const step = iterations(block) * loop.step;
+    const whole = apply("div", apply("max", 0, sum(difference(below, from), loop.step - 1)), step);
+    const end = iterations(block) === 1 ? below : builder.index(sum(from, scale(step, whole)));
+    builder.loop({ counter: loop.counter, from, below: end, step }, () => body(block));
+    return end;
+  }, builder.index(loop.from));
+}
+
+export const columnsOf = ({ lanes, vectors }: Width): number => lanes.count * vectors;
+export const rowCounts = (rows: number): number[] => (rows > 1 ? [rows, 1] : [1]);

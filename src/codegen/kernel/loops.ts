@@ -1,0 +1,71 @@
+// A tile's loops into kernel instructions, running independent iterations in step wherever their paths agree.
+import { mentions } from "../../ir/formula.js";
+import type { TileLoop, TileNode } from "../../ir/tile-code.js";
+import { columnsOf, copiesOf, inBlocks, oneAtATime, registerTile, rowCounts, widthsOf } from "./blocking.js";
+import type { Context, Stride } from "./context.js";
+import { asContraction, emitContraction } from "./panels.js";
+import { emitInnerLoop, emitRun } from "./runs.js";
+import { isUniform, withoutSliding } from "./uniform.js";
+
+/** `stride` is given inside loops that run in step. */
+export function emitNodes(context: Context, nodes: readonly TileNode[], stride?: Stride): void {
+  const { builder } = context;
+  for (const node of nodes) {
+    if (node.kind === "run") {
+      emitRun(context, node, stride ?? oneAtATime(context, [node]));
+    } else if (node.kind === "branch") {
+      const [consequent, alternative] = [node.consequent, node.alternative].map((side) =>
+        builder.block(() => emitNodes(context, side, stride)),
+      );
+      builder.emit({ kind: "if", condition: node.condition, consequent, alternative });
+    } else if (stride || !emitInStep(context, node)) {
+      const runs = node.body.filter((child) => child.kind === "run");
+      if (runs.length === node.body.length) emitInnerLoop(context, node, runs, stride ?? oneAtATime(context, runs));
+      else builder.loop(node, () => emitNodes(context, node.body, stride));
+    }
+  }
+}
+
+/** False, with nothing emitted, if `loop` has to run one iteration at a time. */
+function emitInStep(context: Context, loop: TileLoop): boolean {
+  if (loop.role === "vector") {
+    const vector = asUniform(loop);
+    if (vector) emitColumns(context, vector, registerTile(context, vector, false).vectors);
+    return vector !== undefined;
+  }
+  if (loop.role !== "jam") return false;
+  const [only] = loop.body;
+  if (loop.body.length !== 1) return false;
+  if (only.kind === "branch" && only.alternative.length === 0 && !mentions(only.condition, loop.counter)) {
+    emitNodes(context, [{ ...only, consequent: [{ ...loop, body: only.consequent }] }]);
+    return true;
+  }
+  const vector = only.kind === "loop" && only.role === "vector" ? asUniform(only) : undefined;
+  if (!vector) return false;
+  const contraction = asContraction(loop, vector);
+  if (contraction) {
+    emitContraction(context, contraction);
+    return true;
+  }
+  if (!isUniform([vector], loop.counter)) return false;
+  const { rows, vectors } = registerTile(context, vector, true);
+  inBlocks(
+    context,
+    loop,
+    rowCounts(rows),
+    (count) => count,
+    (count) => emitColumns(context, vector, vectors, loop, count),
+  );
+  return true;
+}
+
+function asUniform(loop: TileLoop): TileLoop | undefined {
+  const body = withoutSliding(loop.body, loop.counter);
+  return isUniform(body, loop.counter) ? { ...loop, body } : undefined;
+}
+
+function emitColumns(context: Context, vector: TileLoop, vectors: number, jam?: TileLoop, rows?: number): void {
+  inBlocks(context, vector, widthsOf(context, vector, vectors), columnsOf, (width) =>
+    emitNodes(context, vector.body, { lanes: width.lanes, copies: copiesOf(width, jam, rows) }),
+  );
+}

@@ -1,0 +1,83 @@
+// The loops that scan one tile, in the order chosen for it and before vectors and addresses are made explicit.
+import { printFormula, substitute } from "./formula.js";
+import type { Formula } from "./nest.js";
+import type { Statement } from "./program.js";
+
+/** Iterations of a `vector` loop, and of a `jam` loop directly around one, are independent and may run in step. */
+export type Role = "serial" | "jam" | "vector";
+
+export interface TileLoop {
+  readonly kind: "loop";
+  readonly counter: string;
+  readonly from: Formula;
+  readonly below: Formula;
+  readonly step: number;
+  readonly role: Role;
+  readonly body: readonly TileNode[];
+}
+
+export interface TileBranch {
+  readonly kind: "branch";
+  readonly condition: Formula;
+  readonly consequent: readonly TileNode[];
+  readonly alternative: readonly TileNode[];
+}
+
+/** What is known of a statement's loads within one tile, by `accessKey`. */
+export interface Aliasing {
+  /** Loads of cells that nothing in the tile writes. */
+  readonly stable: ReadonlySet<string>;
+  /** Loads of a cell that is never one which the same run of the statement stores to. */
+  readonly apart: ReadonlySet<string>;
+}
+
+export interface TileRun extends Aliasing {
+  readonly kind: "run";
+  readonly statement: Statement;
+  /** The statement's counters in terms of the enclosing loops. */
+  readonly counters: ReadonlyMap<string, Formula>;
+}
+
+export type TileNode = TileLoop | TileBranch | TileRun;
+
+export const bodyOf = (node: TileNode): readonly TileNode[] =>
+  node.kind === "loop" ? node.body : node.kind === "branch" ? [...node.consequent, ...node.alternative] : [];
+
+export const descendants = (nodes: readonly TileNode[]): TileNode[] =>
+  nodes.flatMap((node) => [node, ...descendants(bodyOf(node))]);
+
+export const runsIn = (nodes: readonly TileNode[]): TileRun[] =>
+  descendants(nodes).filter((node) => node.kind === "run");
+
+export function substituteIn(node: TileNode, values: ReadonlyMap<string, Formula>): TileNode {
+  const formula = (old: Formula): Formula => substitute(old, values);
+  const nodes = (old: readonly TileNode[]): TileNode[] => old.map((child) => substituteIn(child, values));
+  switch (node.kind) {
+    case "loop":
+      return { ...node, from: formula(node.from), below: formula(node.below), body: nodes(node.body) };
+    case "branch":
+      return {
+        ...node,
+        condition: formula(node.condition),
+        consequent: nodes(node.consequent),
+        alternative: nodes(node.alternative),
+      };
+    case "run":
+      return { ...node, counters: new Map([...node.counters].map(([name, value]) => [name, formula(value)])) };
+  }
+}
+
+export function printTileCode(nodes: readonly TileNode[]): string[] {
+  const indented = (body: readonly TileNode[]): string[] => printTileCode(body).map((line) => `  ${line}`);
+  return nodes.flatMap((node) => {
+    if (node.kind === "run") {
+      return [`${node.statement.name}(${[...node.counters.values()].map((at) => printFormula(at)).join(", ")})`];
+    }
+    if (node.kind === "branch") {
+      const otherwise = node.alternative.length > 0 ? ["else", ...indented(node.alternative)] : [];
+      return [`if ${printFormula(node.condition)}`, ...indented(node.consequent), ...otherwise];
+    }
+    const range = `${printFormula(node.from)} until ${printFormula(node.below)}${node.step > 1 ? ` by ${node.step}` : ""}`;
+    return [`${node.role === "serial" ? "" : `${node.role} `}for ${node.counter} in ${range}`, ...indented(node.body)];
+  });
+}
