@@ -1,13 +1,14 @@
 import { readFile } from "node:fs/promises";
 import { relative, resolve } from "node:path";
 import type { Command } from "commander";
+import type { Backend } from "../compile.js";
 import { writeOutputs } from "../io/output.js";
 import { fail, plural } from "./report.js";
 import { backendOption, readSource } from "./source.js";
 
 interface BuildOptions {
   readonly outDir: string;
-  readonly backend: "wasm" | "js";
+  readonly backend: Backend;
   readonly check?: boolean;
   readonly strict?: boolean;
   readonly fastMath?: boolean;

@@ -1,10 +1,16 @@
 // What the commands that compile have in common.
 import { Option } from "commander";
+import type { Backend } from "../compile.js";
 import { readText } from "../io/decode.js";
 import { FileError } from "../io/errors.js";
 
+/** A record, so that the type checker notices a new back end; importing their list would load the compiler. */
+const BACKEND_HELP: Record<Backend, string> = { wasm: "WebAssembly with SIMD", js: "plain TypeScript" };
+
 export const backendOption = (): Option =>
-  new Option("--backend <name>", "what the kernels are written in").choices(["wasm", "js"]).default("wasm");
+  new Option("--backend <name>", `what kernels are written in: ${Object.values(BACKEND_HELP).join(", or ")}`)
+    .choices(Object.keys(BACKEND_HELP))
+    .default("wasm");
 
 export async function readSource(path: string): Promise<string> {
   if (!/(?<!\.d)\.m?ts$/.test(path)) {

@@ -1,7 +1,7 @@
 import { fork } from "node:child_process";
 import { dirname, join, parse, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { compile } from "../compile.js";
+import { type Backend, compile } from "../compile.js";
 import { readSignatures } from "../frontend/signatures.js";
 import { transpile } from "../frontend/transpile.js";
 import type { Diagnostic } from "../ir/diagnostic.js";
@@ -9,7 +9,7 @@ import type { Job, Message } from "./child.js";
 import type { Verdict } from "./trials.js";
 
 export interface VerifyOptions {
-  readonly backend: "wasm" | "js";
+  readonly backend: Backend;
   readonly seed: number;
   /** The seconds that one call may take. */
   readonly timeout: number;
