@@ -66,22 +66,30 @@ export function copiesOf({ lanes, vectors }: Width, jam?: TileLoop, rows = 1): C
   });
 }
 
+/** Where the whole blocks of `iterations` that start at `from` end. */
+export function endOfBlocks({ builder }: Context, loop: TileLoop, from: Formula, iterations: number): Formula {
+  const [start, below] = [from, loop.below].map((bound) => builder.index(bound));
+  if (iterations === 1) return below;
+  const step = iterations * loop.step;
+  const whole = apply("div", apply("max", 0, sum(difference(below, start), loop.step - 1)), step);
+  return builder.index(sum(start, scale(step, whole)));
+}
+
 /** Covers `loop` with as many blocks of the first size as fit, then of the next, and so on. The last size is 1. */
 export function inBlocks<Block>(
-  { builder }: Context,
+  context: Context,
   loop: TileLoop,
   blocks: readonly Block[],
   iterations: (block: Block) => number,
   body: (block: Block) => void,
 ): void {
-  const below = builder.index(loop.below);
   blocks.reduce<Formula>((from, block) => {
-    const step = iterations(block) * loop.step;
-    const whole = apply("div", apply("max", 0, sum(difference(below, from), loop.step - 1)), step);
-    const end = iterations(block) === 1 ? below : builder.index(sum(from, scale(step, whole)));
-    builder.loop({ counter: loop.counter, from, below: end, step }, () => body(block));
-    return end;
-  }, builder.index(loop.from));
+    const below = endOfBlocks(context, loop, from, iterations(block));
+    context.builder.loop({ counter: loop.counter, from, below, step: iterations(block) * loop.step }, () =>
+      body(block),
+    );
+    return below;
+  }, loop.from);
 }
 
 export const columnsOf = ({ lanes, vectors }: Width): number => lanes.count * vectors;

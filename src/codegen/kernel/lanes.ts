@@ -122,7 +122,7 @@ function fitsLane(arrays: readonly ArrayShape[], stores: readonly Store[], lane:
       case "<<":
       case ">>":
       case ">>>": {
-        if (lane !== "i32" || node.operands[1].kind !== "constant") return undefined;
+        if (lane !== "i32" || node.operands[1]?.kind !== "constant") return undefined;
         if (operator === ">>>") return unsigned(32 - (b.low & 31));
         const shifted = ends([within(a, signed(32)) ? a : signed(32)]).map((x) =>
           Math.floor(x * 2 ** (operator === "<<" ? b.low & 31 : -(b.low & 31))),

@@ -4,6 +4,7 @@ import type { TileLoop, TileNode } from "../../ir/tile-code.js";
 import { columnsOf, copiesOf, inBlocks, oneAtATime, registerTile, rowCounts, widthsOf } from "./blocking.js";
 import type { Context, Stride } from "./context.js";
 import { asContraction, emitContraction } from "./panels.js";
+import { emitReduction } from "./reductions.js";
 import { emitInnerLoop, emitRun } from "./runs.js";
 import { isUniform, withoutSliding } from "./uniform.js";
 
@@ -33,9 +34,9 @@ function emitInStep(context: Context, loop: TileLoop): boolean {
     if (vector) emitColumns(context, vector, registerTile(context, vector, false).vectors);
     return vector !== undefined;
   }
-  if (loop.role !== "jam") return false;
   const [only] = loop.body;
   if (loop.body.length !== 1) return false;
+  if (loop.role === "serial") return only.kind === "run" && emitReduction(context, loop, only);
   if (only.kind === "branch" && only.alternative.length === 0 && !mentions(only.condition, loop.counter)) {
     emitNodes(context, [{ ...only, consequent: [{ ...loop, body: only.consequent }] }]);
     return true;

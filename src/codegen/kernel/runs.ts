@@ -72,7 +72,7 @@ export function emitInnerLoop(context: Context, loop: TileLoop, runs: readonly T
 }
 
 /** Cells that every iteration reads and writes, and that no other access in the loop can touch. */
-function accumulators(
+export function accumulators(
   context: Context,
   loop: TileLoop,
   runs: readonly TileRun[],
