@@ -20,17 +20,22 @@ const INSTALL =
   "Install it with `apt-get install libisl23` (Debian, Ubuntu), `dnf install isl` (Fedora), " +
   "`brew install isl` (macOS) or `pacman -S mingw-w64-x86_64-isl` (MSYS2), or set TILEWRIGHT_ISL to its path.";
 
-let loaded: Library | undefined;
+let loaded: { readonly library: Library; readonly path: string } | undefined;
 
 /** The system's libisl. Only building needs it; generated code never does. */
-export function islLibrary(): Library {
+export const islLibrary = (): Library => load().library;
+
+/** The name by which another thread can load the same library. */
+export const islPath = (): string => load().path;
+
+function load(): NonNullable<typeof loaded> {
   if (loaded) return loaded;
   const chosen = process.env.TILEWRIGHT_ISL;
   for (const place of chosen ? [chosen] : USUAL_PLACES) {
     try {
       const library = koffi.load(place);
       library.func("const char *isl_version()");
-      return (loaded = library);
+      return (loaded = { library, path: place });
     } catch {
       // Not there, or not isl: try the next place.
     }

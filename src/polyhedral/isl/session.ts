@@ -2,6 +2,7 @@
 import koffi from "koffi";
 import { FUNCTIONS } from "./functions.js";
 import { islLibrary } from "./library.js";
+import { abortAfter } from "./watchdog.js";
 
 declare const kind: unique symbol;
 export type Handle<Kind extends string> = { readonly [kind]: Kind };
@@ -99,9 +100,11 @@ export function withIsl<Result>(budget: Budget, work: (isl: Isl) => Result): Res
     name,
     (...values: unknown[]) => call(name, result, types, values),
   ]);
+  const stopWatching = abortAfter(context, budget.milliseconds);
   try {
     return work(Object.fromEntries(entries) as Isl);
   } finally {
+    stopWatching();
     for (const [type, pointer] of owned) foreign(`${type}_free`, "void", [type])(pointer);
     live -= owned.length;
     foreign("ctx_free", "void", ["ctx"])(context);
