@@ -1,6 +1,6 @@
 // Random members of the families of nests for which the compiler has most to decide.
 import { asNumber, type Draft } from "./draft.js";
-import { assign, cell, declare, form, indexValue, loop, minus, plus, test, when } from "./syntax.js";
+import { assign, cell, declare, form, indexValue, loop, minus, plus, scalar, test, when } from "./syntax.js";
 import type { ArrayDeclaration, Cell, Expression, IndexLike, Statement } from "./syntax.js";
 
 /** `c[i][j] = f(c[i][j], c[i][k], c[k][j], c[k][k])`. */
@@ -220,7 +220,7 @@ function runningBest(
     return made;
   };
   const greatest = random.chance(0.5);
-  const best = keep(form(random.pick([greatest ? "-Infinity" : "Infinity", "0", "alpha"])));
+  const best = keep(random.pick([form(greatest ? "-Infinity" : "Infinity"), form("0"), scalar("alpha")]));
   if (random.chance(0.25))
     return [assign(best, form(`Math.${greatest ? "max" : "min"}(${random.pick(["$0, $1", "$1, $0"])})`, best, value))];
   const places = counters.filter(() => random.chance(0.7)).map((name) => assign(keep(form("-1")), indexValue(name)));

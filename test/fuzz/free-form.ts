@@ -20,12 +20,14 @@ export function freeForm(draft: Draft): Statement[] {
   const depth = random.pick([1, 2, 2, 2, 2, 3, 3, 3, 4]);
   const anyRank = (): number => Math.min(random.pick([1, 2, 2, 2, 3]), depth + 1);
   const written = random.several(1, 3, () => draft.array(anyRank(), { allocated: random.chance(0.08) }));
-  const readable = [...written, ...random.several(1, 2, () => draft.array(anyRank()))];
-  if (random.chance(0.05)) readable.push(draft.array(1, { row: "string" }));
+  const readOnly = random.several(1, 2, () => draft.array(anyRank()));
+  const readable = [...written, ...readOnly];
+  if (random.chance(0.05)) readOnly.push(draft.array(1, { row: "string" }));
   const carried = random.chance(0.25) ? [draft.outerScalar(draft.constant(), random.chance(0.7))] : [];
   // Irregular subscripts make nearly every nest sequential, so most nests have few.
   const irregularity = random.pick([0, 0.3, 0.3, 1.5]);
-  let statementsLeft = random.integer(1, 5);
+  // isl's time grows steeply with depth and statements together.
+  let statementsLeft = random.integer(1, [5, 4, 2, 1][depth - 1]);
 
   function subscript({ name, least, limit }: Counter, other: Counter): Index {
     return random.choose(
@@ -53,7 +55,7 @@ export function freeForm(draft: Draft): Statement[] {
   function operandIn(scope: Scope): Operand {
     return () =>
       random.choose(
-        [10, () => access(random.pick(readable), scope)],
+        [10, () => access(random.pick(random.chance(0.9 / depth) ? written : readOnly), scope)],
         [scope.scalars.length > 0 ? 4 : 0, () => random.pick(scope.scalars)],
         [0.7, (): ReturnType<Operand> => indexValue(random.pick(scope.counters).name)],
       );

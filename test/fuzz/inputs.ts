@@ -97,7 +97,11 @@ export function makeInputs(program: Program, trial: Trial): [name: string, value
   for (const { name, row, widths, measures, fill } of program.arrays) {
     const lengths = extents.get(name)!.map((length) => length + trial.slack);
     if (measures) lengths[0] = trial.sizes[measures];
-    widths?.forEach((width, at) => (lengths[at + 1] = (values[width] ??= lengths[at + 1]) as number));
+    widths?.forEach((width, at) => {
+      const sharers = program.arrays.filter((other) => other.widths?.[at] === width);
+      values[width] ??= trial.slack + Math.max(...sharers.map((other) => extents.get(other.name)![at + 1]));
+      lengths[at + 1] = values[width] as number;
+    });
     const nested = ([length, ...rest]: number[]): unknown =>
       rest.length === 0 ? makeRow(random, row, length, trial.flavour) : Array.from({ length }, () => nested(rest));
     if (fill === undefined) values[name] = nested(widths ? [lengths.reduce((a, b) => a * b)] : lengths);
