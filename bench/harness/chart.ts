@@ -4,17 +4,17 @@ import { formatNumber, labelOf, type Report } from "./report.js";
 const [WIDTH, LEFT, RIGHT, MARGIN, LINE] = [920, 420, 850, 16, 20];
 // It has its own background, since a page's theme need not be the one that the media query sees.
 const STYLE = `
-  svg { --paper: #fff; --ink: #1f2328; --rule: #d1d9e0; --gain: #0969da; --loss: #bc4c00; }
-  @media (prefers-color-scheme: dark) {
-    svg { --paper: #0d1117; --ink: #e6edf3; --rule: #3d444d; --gain: #4493f8; --loss: #f0883e; }
-  }
-  text { font: 12px system-ui, sans-serif; fill: var(--ink, #1f2328); }
+  text { font-family: system-ui, sans-serif; font-size: 12px; }
   .title { font-weight: 600; }
-  .paper { fill: var(--paper, #fff); }
-  .gain { fill: var(--gain, #0969da); }
-  .loss { fill: var(--loss, #bc4c00); }
-  .rule { stroke: var(--rule, #d1d9e0); }
-  .even { stroke: var(--ink, #1f2328); }`;
+  ${palette("#ffffff", "#1f2328", "#d1d9e0", "#0969da", "#bc4c00")}
+  @media (prefers-color-scheme: dark) {
+    ${palette("#0d1117", "#e6edf3", "#3d444d", "#4493f8", "#f0883e")}
+  }`;
+
+function palette(paper: string, ink: string, rule: string, gain: string, loss: string): string {
+  const fills = `.paper { fill: ${paper}; } text { fill: ${ink}; } .gain { fill: ${gain}; } .loss { fill: ${loss}; }`;
+  return `${fills} .rule { stroke: ${rule}; } .even { stroke: ${ink}; }`;
+}
 
 function text(x: number, y: number, content: string, attributes = ""): string {
   const escaped = content.replace(/[&<>]/g, (character) => `&#${character.charCodeAt(0)};`);

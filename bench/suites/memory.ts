@@ -9,7 +9,7 @@ const PANELS = 0.3;
 
 export const memory: Suite = ({ backend, sizes }) => {
   const cases: Case[] = [...CUBIC_CASES, "jacobi"];
-  const chosen = sizes([2000], [600]);
+  const chosen = sizes([2000], [1000]);
 
   async function watch(name: Case, n: number): Promise<{ copy: number; fixed: number; extra: number[] }> {
     const timing = await timeGenerated(backend, name, n, { watchMemory: true, least: CALLS, most: CALLS });
