@@ -4,7 +4,7 @@ import type { Formula } from "../ir/nest.js";
 import type { Statement } from "../ir/program.js";
 import { rowOf, type Dependence, type Row } from "./dependences.js";
 import { readAffine } from "./isl/read.js";
-import { items } from "./isl/session.js";
+import { IslError, items, type Handle } from "./isl/session.js";
 import type { Model } from "./model.js";
 
 const NODE_BAND = 0;
@@ -21,9 +21,14 @@ export function permutableBand(model: Model, group: readonly Statement[], depend
   const domain = group.reduce((all, one) => isl.union_set_add_set(all, model.domain(one)), isl.union_set_empty_ctx());
   const pairs = model.union(dependences.map((dependence) => dependence.pairs));
   const constraints = isl.schedule_constraints_set_validity(isl.schedule_constraints_on_domain(domain), pairs);
-  const schedule = isl.schedule_constraints_compute_schedule(
-    isl.schedule_constraints_set_proximity(constraints, pairs),
-  );
+  let schedule: Handle<"schedule">;
+  try {
+    schedule = isl.schedule_constraints_compute_schedule(isl.schedule_constraints_set_proximity(constraints, pairs));
+  } catch (error) {
+    // The search is incomplete, so it can fail although the source's own order is a schedule.
+    if (error instanceof IslError) return [];
+    throw error;
+  }
   const node = isl.schedule_node_get_child(isl.schedule_get_root(schedule), 0);
   if (isl.schedule_node_get_type(node) !== NODE_BAND) return [];
 

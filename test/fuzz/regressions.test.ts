@@ -1,5 +1,6 @@
 // Faults that the fuzzer found, each in its smallest form.
 import { expect, test } from "vitest";
+import { planNest } from "../../src/plan-nest.js";
 import { BudgetError, liveIslObjects, withIsl } from "../../src/polyhedral/isl/session.js";
 
 test("the budget's time limit interrupts a single call into isl, and the next session is unharmed", () => {
@@ -11,4 +12,20 @@ test("the budget's time limit interrupts a single call into isl, and the next se
   expect(() => read(endless, 100)).toThrow(BudgetError);
   expect(liveIslObjects()).toBe(0);
   expect(read("{ [x] : 0 < x < 1 }", 60_000)).toBe(true);
+});
+
+test("a nest for which isl's scheduler finds nothing is planned in the source's order", () => {
+  // for (i < n) for (j < 2) c[i][j] = c[n - i][0]
+  const loop = (counter, last, body) => ({ kind: "loop", counter, first: 0, last, step: 1, body: [body] });
+  const cell = (...subscripts) => ({ array: "c", subscripts });
+  const copy = { kind: "assign", target: cell("i", "j"), value: { kind: "load", access: cell(["-", "n", "i"], 0) } };
+  const { plan } = planNest({
+    name: "mirror",
+    span: { start: 0, end: 0 },
+    parameters: ["n"],
+    guards: [],
+    arrays: [{ name: "c", element: "f64", rank: 2, origin: "argument" }],
+    body: [loop("i", ["-", "n", 1], loop("j", 1, copy))],
+  });
+  expect(plan.steps).toMatchObject([{ kind: "repeat" }]);
 });

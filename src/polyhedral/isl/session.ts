@@ -36,6 +36,9 @@ export interface Budget {
 
 export class BudgetError extends Error {}
 
+/** isl gave up on one call. The session can go on. */
+export class IslError extends Error {}
+
 const ERROR_QUOTA = 5;
 const ON_ERROR_CONTINUE = 1;
 
@@ -91,7 +94,8 @@ export function withIsl<Result>(budget: Budget, work: (isl: Isl) => Result): Res
       // Running out of operations can surface as another error further up inside isl.
       const message = foreign("ctx_last_error_msg", "string", ["ctx"])(context);
       if (isExhausted(context)) throw new BudgetError();
-      throw new Error(`isl_${name}: ${String(message ?? "failed")}`);
+      foreign("ctx_reset_error", "void", ["ctx"])(context);
+      throw new IslError(`isl_${name}: ${String(message ?? "failed")}`);
     }
     return result === "bool" ? value === 1 : value;
   }
