@@ -1,0 +1,110 @@
+// Writes the generated module: the user's file with a call before each compiled nest, and the kernels beside it.
+import fs from "node:fs";
+import path from "node:path";
+import { fileURLToPath } from "node:url";
+import Handlebars from "handlebars";
+import * as prettier from "prettier";
+import { Names } from "../frontend/names.js";
+import type { NestSite, SourceModule } from "../frontend/site.js";
+import type { Formula } from "../runtime/formula.js";
+import type { Plan } from "../runtime/plan.js";
+import { callEdits } from "./module-call.js";
+import { applyEdits, type Edit } from "./module-edits.js";
+
+export interface CompiledNest {
+  readonly site: NestSite;
+  readonly plan: Plan;
+  /** A TypeScript expression of type `Kernels`. */
+  readonly kernels: string;
+  /** The plan's recursive functions, as lines of plain text. */
+  readonly outline: string;
+  /** An upper bound on how many statements run, in the nest's parameters. */
+  readonly work: Formula;
+}
+
+export interface OutputFile {
+  readonly path: string;
+  readonly text: string;
+}
+
+/** The module and its kernels. Sites that are missing from `compiled` stay as written. */
+export async function emitModule(
+  source: SourceModule,
+  compiled: readonly CompiledNest[],
+  options: { outDir: string },
+): Promise<OutputFile[]> {
+  const stem = path.basename(source.path).replace(/\.[cm]?ts$/, "");
+  const names = new Names(source.identifiers);
+  const defineNest = names.fresh("defineNest");
+  const nests = compiled.map((one) => {
+    const { name } = one.site.nest;
+    return {
+      name,
+      loop: names.fresh(`${name}Loops`),
+      plan: names.fresh(`${name}Plan`),
+      kernels: names.fresh(`${name}Kernels`),
+      outline: one.outline.trimEnd().replaceAll("*/", "* /").split("\n"),
+      planText: printData(one.plan),
+      kernelsText: one.kernels,
+    };
+  });
+
+  const small: Edit[] = [
+    ...source.assertions.map((at) => ({ start: at, end: at, text: "!" })),
+    ...source.specifiers.map(({ span, text }) => ({
+      ...span,
+      text: JSON.stringify(moveSpecifier(text, source.path, options.outDir)),
+    })),
+  ];
+  const calls = compiled.flatMap(({ site, work }, position) =>
+    callEdits({ source, site, work, loop: nests[position].loop, names, small }),
+  );
+  const edits = [...small, ...calls];
+  const shebang = /^#!.*/.exec(source.text)?.[0] ?? "";
+  const context = {
+    source: relativePath(options.outDir, source.path).replace(/[\n\r\u2028\u2029]/g, " "),
+    shebang,
+    prologue: applyEdits(source.text, { start: shebang.length, end: source.prologueEnd }, edits),
+    body: applyEdits(source.text, { start: source.prologueEnd, end: source.text.length }, edits),
+    defineNest,
+    defineNestImport: defineNest === "defineNest" ? defineNest : `defineNest as ${defineNest}`,
+    kernelsSpecifier: JSON.stringify(`./${stem}.kernels.js`),
+    nests,
+  };
+  return Promise.all([
+    render("module.ts.hbs", context, path.join(options.outDir, `${stem}.ts`)),
+    render("kernels.ts.hbs", context, path.join(options.outDir, `${stem}.kernels.ts`)),
+  ]);
+}
+
+async function render(template: string, context: object, file: string): Promise<OutputFile> {
+  const text = Handlebars.compile(readTemplate(template), { noEscape: true, strict: true })(context).trimStart();
+  const config = await prettier.resolveConfig(path.resolve(file), { editorconfig: true });
+  const format = (code: string): Promise<string> => prettier.format(code, { ...config, parser: "typescript" });
+  return { path: file, text: await format(text) };
+}
+
+/** The templates are at the package's root, which is one folder further from the built code than from the source. */
+function readTemplate(name: string): string {
+  const places = ["../../", "../../../"].map((root) =>
+    fileURLToPath(new URL(`${root}templates/${name}`, import.meta.url)),
+  );
+  return fs.readFileSync(places.find((place) => fs.existsSync(place)) ?? places[0], "utf8");
+}
+
+const relativePath = (from: string, to: string): string => path.relative(from, to).replaceAll(path.sep, "/");
+
+function moveSpecifier(specifier: string, sourcePath: string, outDir: string): string {
+  const moved =
+    relativePath(outDir, path.resolve(path.dirname(sourcePath), specifier)) + (specifier.endsWith("/") ? "/" : "");
+  return /^\.\.(\/|$)/.test(moved) ? moved : `./${moved}`;
+}
+
+/** Like JSON, but it keeps infinities, NaN and -0. */
+function printData(value: unknown): string {
+  if (typeof value === "number") return Object.is(value, -0) ? "-0" : String(value);
+  if (Array.isArray(value)) return `[${value.map(printData).join(", ")}]`;
+  if (typeof value !== "object" || value === null) return JSON.stringify(value);
+  const entries = Object.entries(value).filter(([, field]) => field !== undefined);
+  return `{ ${entries.map(([key, field]) => `${JSON.stringify(key)}: ${printData(field)}`).join(", ")} }`;
+}

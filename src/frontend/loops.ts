@@ -1,0 +1,215 @@
+// Reads a loop's counter, bounds and step.
+import { ts } from "ts-morph";
+import { apply, difference, mentions, operandsOf, scale, slope, substitute, sum } from "../ir/formula.js";
+import type { Expression, Formula, NestNode } from "../ir/nest.js";
+import { toAffine, toBound } from "./affine.js";
+import { readIterations, tripsOf } from "./carried.js";
+import { assignVariable, contentOf, descend, lengthOf, ofType, retain } from "./cells.js";
+import { constantOf } from "./constants.js";
+import { readTest, readView } from "./expressions.js";
+import { refuse } from "./refusal.js";
+import { assignedVariable, bind, mayExit, readDeclarations, readEffect, readStatements } from "./statements.js";
+import { variablesAssignedIn } from "./statements.js";
+import { chainOf, executed, isAssignment, isIncrement, statementsOf, unwrap } from "./syntax.js";
+import { binary, formulasOf, index, indicesIn, nodesIn, numberIn, rewrite, select, toExpression } from "./terms.js";
+import { scalar, type Counter, type Translation, type Variable, type View } from "./translation.js";
+
+const MAX_DEPTH = 16;
+
+export function emitLoop(t: Translation, counter: string, range: Counter, readBody: (at: Expression) => void): void {
+  if (t.counters.size >= MAX_DEPTH) refuse("TW112", t.site, `it is more than ${MAX_DEPTH} loops deep`);
+  t.counters.set(counter, range);
+  const { nodes } = t.capture(() => readBody(index(counter)));
+  t.counters.delete(counter);
+  t.emit({ kind: "loop", counter, ...range, body: nodes });
+}
+
+export function readLoop(t: Translation, loop: ts.IterationStatement): void {
+  if (ts.isForOfStatement(loop)) return readForOf(t, loop);
+  if (ts.isForStatement(loop) && loop.initializer) {
+    if (ts.isVariableDeclarationList(loop.initializer)) readDeclarations(t, loop.initializer);
+    else readEffect(t, loop.initializer);
+  }
+  const { test, updates, body } = partsOf(loop);
+  const tested = executed(test)
+    .filter(ts.isIdentifier)
+    .map(({ text }) => text);
+  const update = updates.find((one) => tested.includes(stepOf(t, one)?.target.text ?? ""));
+  if (!update) refuse("TW107", updates[0] ?? test);
+  const { target, step } = stepOf(t, update)!;
+  const variable = assignedVariable(t, target);
+  const others = updates.filter((one) => one !== update);
+  const carried = variablesAssignedIn(t, [...body, ...others]);
+  if (carried.has(variable)) refuse("TW107", carried.get(variable)![0]);
+
+  const start = startOf(t, variable, target);
+  const first = toAffine(t, start) ?? refuse("TW102", (ts.isForStatement(loop) && loop.initializer) || target);
+  const counter = t.counterName(target.text);
+  const range = { first, last: readLast(t, test, variable, counter, { first, step }, [...carried.keys()]), step };
+  const { nodes } = t.capture(() =>
+    readIterations(t, { loop, counter, range, carried }, (at) => {
+      t.known.set(variable, scalar("number", at));
+      readStatements(t, body);
+      for (const other of others) readEffect(t, other);
+    }),
+  );
+  t.emit(...keepSignOfZero(t, nodes, counter, start, first));
+
+  const end = toExpression(sum(first, scale(step, tripsOf(range))));
+  const last = mayBeNegativeZero(start) ? select(binary("==", end, start), start, end) : end;
+  assignVariable(t, variable, scalar("number", last), target);
+}
+
+interface Parts {
+  readonly test: ts.Expression;
+  readonly updates: readonly ts.Expression[];
+  readonly body: readonly ts.Statement[];
+}
+
+function partsOf(loop: ts.IterationStatement): Parts {
+  const test = ts.isForStatement(loop) ? loop.condition : ts.isWhileStatement(loop) ? loop.expression : undefined;
+  if (!test) refuse("TW107", loop.getFirstToken()!);
+  const body = statementsOf(loop.statement);
+  if (ts.isForStatement(loop) && loop.incrementor) {
+    return { test, updates: chainOf(loop.incrementor, ts.SyntaxKind.CommaToken), body };
+  }
+  // The updates of a `while` loop are the steps that end its body, which a `continue` would skip.
+  const isUpdate = (one: ts.Statement): one is ts.ExpressionStatement =>
+    ts.isExpressionStatement(one) && (isIncrement(one.expression) || isAssignment(one.expression));
+  const last = body.at(-1);
+  if (!last || !isUpdate(last) || mayExit(loop.statement)) refuse("TW107", test);
+  return { test, updates: [last.expression], body: body.slice(0, -1) };
+}
+
+/** Reads `i++`, `i -= 2` and `i = i + 1`. */
+function stepOf(t: Translation, update: ts.Expression): { target: ts.Identifier; step: number } | undefined {
+  const target = isIncrement(update) ? unwrap(update.operand) : isAssignment(update) ? unwrap(update.left) : undefined;
+  if (!target || !ts.isIdentifier(target)) return undefined;
+  if (isIncrement(update)) return { target, step: update.operator === ts.SyntaxKind.PlusPlusToken ? 1 : -1 };
+  let { operatorToken, right: amount } = update as ts.BinaryExpression;
+  const value = unwrap(amount);
+  if (operatorToken.kind === ts.SyntaxKind.EqualsToken) {
+    if (!ts.isBinaryExpression(value) || value.left.getText() !== target.text) return undefined;
+    ({ operatorToken, right: amount } = value);
+  }
+  const sign = { "+": 1, "+=": 1, "-": -1, "-=": -1 }[operatorToken.getText()];
+  const size = constantOf(t.references, amount);
+  return sign && typeof size === "number" && size !== 0 && (size | 0) === size
+    ? { target, step: sign * size }
+    : undefined;
+}
+
+function startOf(t: Translation, variable: Variable, node: ts.Identifier): Expression {
+  const known = t.valueOf(variable);
+  if (known) return ofType(known, "number", node).expression;
+  if (variable.text === undefined || t.known.has(variable)) refuse("TW102", node, "its first value is not affine");
+  return t.invariant(`${node.text}First`, { text: variable.text, numeric: variable.text });
+}
+
+/** The last value that the condition lets the counter take. */
+function readLast(
+  t: Translation,
+  test: ts.Expression,
+  variable: Variable,
+  counter: string,
+  { first, step }: Omit<Counter, "last">,
+  carried: readonly Variable[],
+): Formula {
+  const outer = t.known;
+  t.known = new Map([
+    ...outer,
+    ...carried.map((one) => [one, null] as const),
+    [variable, scalar("number", index(counter))],
+  ]);
+  if (executed(test).some(isIncrement)) refuse("TW107", test);
+  const limits = chainOf(test, ts.SyntaxKind.AmpersandAmpersandToken).flatMap((part) => {
+    const { nodes, result } = t.capture(() => readTest(t, part));
+    const condition = toBound(t, result);
+    const isSteady = nodesIn(nodes).every((node) => !formulasOf(node).some((formula) => mentions(formula, counter)));
+    if (condition === undefined || !isSteady) refuse("TW102", part);
+    t.emit(...nodes);
+    return limitsOf(t, condition, counter, first, step) ?? refuse("TW102", part, "it does not limit the counter");
+  });
+  t.known = outer;
+  return apply(step > 0 ? "min" : "max", ...limits);
+}
+
+function limitsOf(
+  t: Translation,
+  condition: Formula,
+  counter: string,
+  first: Formula,
+  step: number,
+): Formula[] | undefined {
+  if (typeof condition !== "object") return undefined;
+  const [a, b] = operandsOf(condition);
+  const direction = Math.sign(step);
+  if (condition[0] === "not" && typeof a === "object" && a[0] === "==" && Math.abs(step) === 1) {
+    // `i !== n` is `i < n`, provided that the counter does not start beyond n.
+    const gap = difference(a[1], a[2]);
+    const rate = slope(gap, counter);
+    if (rate !== 1 && rate !== -1) return undefined;
+    const stop = scale(-rate, substitute(gap, new Map([[counter, 0]])));
+    const reaches = apply("<=", scale(direction, difference(first, stop)), 0);
+    if (t.varies(reaches)) return undefined;
+    t.guard(reaches, `${counter} starts beyond its end`);
+    return [difference(stop, direction)];
+  }
+  if (condition[0] !== "<" && condition[0] !== "<=") return undefined;
+  const room = sum(difference(b, a), condition[0] === "<" ? -1 : 0);
+  const rate = -(slope(room, counter) ?? 0) * direction;
+  if (rate <= 0) return undefined;
+  const rest = substitute(room, new Map([[counter, 0]]));
+  return [scale(direction, rate === 1 ? rest : apply("div", rest, rate))];
+}
+
+/** A counter that starts at `-radius` is -0 when the radius is 0, but the nest's counters are integers. */
+function keepSignOfZero(
+  t: Translation,
+  nodes: NestNode[],
+  counter: string,
+  start: Expression,
+  first: Formula,
+): NestNode[] {
+  const isValue = nodesIn(nodes).some((node) => node.kind === "assign" && indicesIn(node.value).includes(counter));
+  if (!isValue || !mayBeNegativeZero(start)) return nodes;
+  const exact = (term: Expression): Expression =>
+    term.kind === "index" && term.name === counter ? select(binary("==", term, start), start, term) : term;
+  if (t.varies(first) || typeof first === "number") return rewrite(nodes, { term: exact });
+  t.guard(apply("not", apply("==", first, 0)), `${counter} may start at -0`);
+  return nodes;
+}
+
+function mayBeNegativeZero(expression: Expression): boolean {
+  if (expression.kind === "constant") return Object.is(expression.value, -0);
+  if (!("operands" in expression)) return false;
+  const [a, b] = expression.operands;
+  if (expression.kind === "binary") {
+    const { operator } = expression;
+    if (operator === "+") return mayBeNegativeZero(a) && mayBeNegativeZero(b);
+    if (operator === "-") return mayBeNegativeZero(a);
+    const isScaled = [a, b].some((one) => (numberIn(one) ?? 0) > 0);
+    if (operator === "*" || operator === "/") return !isScaled || mayBeNegativeZero(a) || mayBeNegativeZero(b);
+    return operator === "%";
+  }
+  if (expression.kind === "math" && !["min", "max", "floor", "abs"].includes(expression.name)) return true;
+  if (expression.kind === "math" && expression.name === "max" && [a, b].some((one) => Object.is(numberIn(one), 0)))
+    return false;
+  return expression.kind === "unary" || expression.operands.some(mayBeNegativeZero);
+}
+
+function readForOf(t: Translation, loop: ts.ForOfStatement): void {
+  const { initializer, expression } = loop;
+  if (loop.awaitModifier || !ts.isVariableDeclarationList(initializer)) refuse("TW110", initializer);
+  const view = retain(t, readView(t, expression), "items", expression) as View;
+  if (view.array.element === "char" && view.subscripts.length === view.array.rank - 1) {
+    refuse("TW110", expression, "`for...of` reads a string by code points; use an index");
+  }
+  const range = { first: 0, last: difference(toAffine(t, lengthOf(t, view, expression))!, 1), step: 1 };
+  const [{ name }] = initializer.declarations;
+  const counter = t.counterName(`${ts.isIdentifier(name) ? name.text : "item"}At`);
+  readIterations(t, { loop, counter, range, carried: variablesAssignedIn(t, [loop.statement]) }, (at) => {
+    bind(t, name, contentOf(t, descend(view, at), expression));
+    readStatements(t, statementsOf(loop.statement));
+  });
+}

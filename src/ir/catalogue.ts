@@ -1,0 +1,83 @@
+// Every diagnostic that the compiler gives. docs/loops.md has an entry for each code.
+import type { Diagnostic, Span } from "./diagnostic.js";
+
+type Entry = Pick<Diagnostic, "severity" | "message" | "help">;
+
+const kept = (reason: string, help: string): Entry => ({
+  severity: "warning",
+  message: `${reason}, so the loop stays as written`,
+  help,
+});
+
+export const CATALOGUE = {
+  TW100: { severity: "error", message: "syntax error", help: "correct the syntax and build again" },
+  TW101: { severity: "error", message: "type error", help: "correct the types and build again" },
+  TW102: kept(
+    "this bound is not affine",
+    "compare the counter with a sum of outer counters, constants and values that the nest does not change",
+  ),
+  TW103: kept(
+    "this subscript depends on the data",
+    "a store's subscript may use loop counters, constants and parameters; for a group-by, write a comprehension",
+  ),
+  TW104: kept(
+    "this subscript is not affine",
+    "add up counters times constants; index a flat array as `i * n + j`, with the same `n` throughout the nest",
+  ),
+  TW105: kept(
+    "this leaves the loop early",
+    "put the limit in the loop's condition, skip the work with `continue`, or test the result after the nest",
+  ),
+  TW106: kept(
+    "this call cannot be inlined",
+    "call `Math` functions, or functions of this file that do not recurse and change no outer variable",
+  ),
+  TW107: kept(
+    "this loop does not count by a constant step",
+    "give it one counter that only the loop's own update changes, as in `for (let i = 0; i < n; i++)`",
+  ),
+  TW108: kept(
+    "this value has a type that kernels cannot hold",
+    "use numbers, booleans, arrays of either, typed arrays or characters of a string, and do not mix them",
+  ),
+  TW109: kept(
+    "this makes, resizes or replaces an array inside the nest",
+    "allocate every row before the nest, as in `Array.from({ length: n }, () => new Array<number>(m).fill(0))`",
+  ),
+  TW110: kept(
+    "kernels cannot run this construct",
+    "a nest may hold loops, `if`, declarations and assignments; move anything else before or after it",
+  ),
+  TW111: kept(
+    "this variable cannot be followed through the nest",
+    "declare it with a value just before the nest, or inside the loop that uses it",
+  ),
+  TW112: kept("this nest is too large to read", "split it into smaller nests, or shorten its expressions and helpers"),
+  TW113: {
+    severity: "error",
+    message: "the file cannot be compiled",
+    help: "give a readable TypeScript file, and split any expression that is thousands of terms long",
+  },
+  TW201: kept(
+    "the analysis of this nest ran out of its budget",
+    "split it into smaller nests, or use fewer distinct bounds and `%` conditions",
+  ),
+  TW202: kept("this nest passes the limit on depth or statements", "split it into smaller nests"),
+  TW203: kept(
+    "this nest cannot be scheduled",
+    "simplify its subscripts and conditions, or split it into smaller nests",
+  ),
+  TW204: {
+    severity: "note",
+    message: "this nest makes one pass over its data, so the source loop is kept at run time",
+    help: "copying the arrays would cost more than it saves; TILEWRIGHT_FORCE=1 runs the kernels anyway",
+  },
+} as const satisfies Record<string, Entry>;
+
+export type Code = keyof typeof CATALOGUE;
+
+/** The diagnostic with this code. `detail` says what is particular to this place. */
+export function diagnose(code: Code, span: Span, detail?: string): Diagnostic {
+  const { severity, message, help } = CATALOGUE[code];
+  return { code, severity, span, message: detail ? `${message}: ${detail}` : message, help };
+}
