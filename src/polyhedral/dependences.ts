@@ -1,6 +1,7 @@
 // Which runs of statements must stay in order, from isl's dataflow analysis.
+import { accessKey } from "../ir/expression.js";
 import type { Access, Formula } from "../ir/nest.js";
-import { readsOf, shapeOf, writesOf, type Program, type Statement } from "../ir/program.js";
+import { readsOf, shapeOf, uses, writesOf, type Program, type Statement } from "../ir/program.js";
 import { DIM } from "./isl/functions.js";
 import type { Handle } from "./isl/session.js";
 import type { Model } from "./model.js";
@@ -58,10 +59,28 @@ export function lastAccesses(
   return { reaches: isl.union_flow_get_may_dependence(flow), unreached: isl.union_flow_get_may_no_source(flow) };
 }
 
+const usersOf = (program: Program, array: string): Statement[] => program.statements.filter((one) => uses(one, array));
+
 /** Where the values that are read from `array` come from. */
 export function valueFlow(model: Model, program: Program, array: string): Flow {
-  const [reads, writes] = [readsOf, writesOf].map((accesses) => accessMaps(model, program, array, accesses));
-  return lastAccesses(model, model.order(program.statements), reads, writes);
+  const users = usersOf(program, array);
+  const key = JSON.stringify([
+    array,
+    users.map((one) => [
+      one.name,
+      one.domain,
+      one.order,
+      ...[readsOf, writesOf].map((of) =>
+        of(one)
+          .filter((access) => access.array === array)
+          .map(accessKey),
+      ),
+    ]),
+  ]);
+  return model.remember(key, () => {
+    const [reads, writes] = [readsOf, writesOf].map((accesses) => accessMaps(model, program, array, accesses));
+    return lastAccesses(model, model.order(users), reads, writes);
+  });
 }
 
 export function toDependences(
@@ -89,9 +108,9 @@ export function toDependences(
 export function findDependences(model: Model, program: Program): Dependence[] {
   const written = new Set(program.statements.flatMap(writesOf).map(({ array }) => array));
   return [...written].flatMap((array) => {
-    const order = model.order(program.statements);
+    const order = model.order(usersOf(program, array));
     const [reads, writes] = [readsOf, writesOf].map((accesses) => accessMaps(model, program, array, accesses));
-    const flow = lastAccesses(model, order, reads, writes).reaches;
+    const flow = valueFlow(model, program, array).reaches;
     const storage = lastAccesses(model, order, writes, writes, reads).reaches;
     return [
       ...toDependences(model, program, flow, { array, kind: "flow" }),

@@ -1,6 +1,6 @@
 // Statements as isl sets and maps, with dimensions addressed by name.
 import { isData } from "../ir/expression.js";
-import { apply, substitute } from "../ir/formula.js";
+import { apply, mentions, operandsOf, substitute } from "../ir/formula.js";
 import type { Access, ArrayShape, Formula } from "../ir/nest.js";
 import { dataLength, type Points, type Statement } from "../ir/program.js";
 import { readCondition } from "./isl/read.js";
@@ -17,13 +17,34 @@ export type Instances = Points & Tuple;
 export class Model {
   private readonly sets = new Map<string, Handle<"set">>();
   private readonly maps = new Map<string, Handle<"map">>();
+  private readonly results = new Map<string, unknown>();
 
   constructor(readonly isl: Isl) {}
 
   set(tuple: Tuple | undefined, condition: Formula): Handle<"set"> {
     const text = relationText(tuple ? [tuple] : [], condition);
-    if (!this.sets.has(text)) this.sets.set(text, this.isl.set_read_from_str(text));
+    if (!this.sets.has(text)) this.sets.set(text, this.fromParts(tuple, condition) ?? this.isl.set_read_from_str(text));
     return this.sets.get(text)!;
+  }
+
+  /** Parsing is slow, so a conjunction of conjunctions is put together from its parts, which other sets share. */
+  private fromParts(tuple: Tuple | undefined, condition: Formula): Handle<"set"> | undefined {
+    const isConjunction = (part: Formula): boolean => typeof part === "object" && part[0] === "and";
+    if (!tuple || !isConjunction(condition) || !operandsOf(condition).some(isConjunction)) return undefined;
+    const [first, ...rest] = operandsOf(condition);
+    return rest.reduce<Handle<"set">>(
+      (all, part) =>
+        tuple.counters.some((counter) => mentions(part, counter))
+          ? this.isl.set_intersect(all, this.set(tuple, part))
+          : this.isl.set_intersect_params(all, this.set(undefined, part)),
+      this.set(tuple, first),
+    );
+  }
+
+  /** `compute`'s result, worked out once for each key. */
+  remember<Result>(key: string, compute: () => Result): Result {
+    if (!this.results.has(key)) this.results.set(key, compute());
+    return this.results.get(key) as Result;
   }
 
   map(from: Tuple, to: Tuple, condition: Formula): Handle<"map"> {
@@ -36,8 +57,8 @@ export class Model {
     return this.set(points, points.domain);
   }
 
-  isEmpty(points: Points): boolean {
-    return this.isl.set_is_empty(this.set({ name: "", counters: points.counters }, points.domain));
+  isEmpty(points: Points & Partial<Tuple>): boolean {
+    return this.isl.set_is_empty(this.domain({ name: "", ...points }));
   }
 
   /** Each point to the tuple of `values`, whether or not the point is in the domain. */

@@ -35,7 +35,7 @@ export function scanTile(
       apply("<=", slot.low(axis), value),
       apply("<", value, slot.high(axis)),
     ]);
-    const inTile = { ...statement, domain: apply("and", statement.domain, context, ...inBox) };
+    const inTile: Statement = { ...statement, domain: ["and", statement.domain, ["and", ...inBox], context] };
     if (!model.isEmpty(inTile)) clipped.set(statement, inTile);
   }
   if (clipped.size === 0) return undefined;
@@ -81,13 +81,13 @@ function buildLoops(
     const values = Array.from({ length }, (_, d) => levels.get(one)![d]?.value ?? 0);
     return isl.map_intersect_domain(model.function(one, values), model.domain(one));
   });
-  // Separate loops rather than conditions inside them, wherever the loops are to run in step.
+  // Loops that run in step can hold no conditions. Elsewhere conditions are cheaper than copies of the code.
   const stepped = group.flatMap((one) => levels.get(one)!.flatMap(({ role }, d) => (role === "serial" ? [] : [d])));
   const tuple = `[${Array.from({ length }, (_, d) => `c${d}`).join(", ")}]`;
-  const separate = [...new Set(stepped)].map((d) => `${tuple} -> separate[${d}]`).join("; ");
+  const options = Array.from({ length }, (_, d) => `${tuple} -> ${stepped.includes(d) ? "separate" : "atomic"}[${d}]`);
   const build = isl.ast_build_set_options(
     isl.ast_build_from_context(model.set(undefined, context)),
-    isl.union_map_read_from_str(`{ ${separate} }`),
+    isl.union_map_read_from_str(`{ ${options.join("; ")} }`),
   );
   return isl.ast_build_node_from_schedule_map(build, model.union(times));
 }
@@ -183,7 +183,7 @@ function findAliasing(
         const other = read.subscripts[d];
         return isData(other) ? 1 : apply("==", subscript, other);
       });
-      return model.isEmpty({ counters: statement.counters, domain: apply("and", statement.domain, ...same) });
+      return model.isEmpty({ ...statement, domain: ["and", statement.domain, ["and", ...same]] });
     });
   const reads = readsOf(statement);
   return {

@@ -84,7 +84,7 @@ export function schedule(
     if (loops.length === rank && loops.every((row) => directionOf(model, inner, row) !== "mixed"))
       return band(group, loops, inner);
     const rows = permutableBand(model, group, inner);
-    if (rows.length < rank && rows.length < 2 && allowSnapshots && depth === 0) {
+    if (rows.length < rank && allowSnapshots && depth === 0) {
       const rewritten = takeSnapshots(model, program, group);
       if (rewritten) {
         const { statements, points, arrays } = rewritten;

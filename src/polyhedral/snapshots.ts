@@ -45,6 +45,7 @@ export function takeSnapshots(model: Model, program: Program, group: readonly St
   const innermost = group.filter((one) => one.counters.length === counters.length);
   const owner = ownerIn(group, counters);
   const lastPosition = Math.max(...innermost.map(({ order }) => Number(order.at(-1))));
+  const followsStep = (value: Formula): boolean => namesIn(value).every((name) => !counters.slice(1).includes(name));
   const copies = new Map<string, Copy>();
   const points = new Map<string, readonly Formula[]>();
 
@@ -53,13 +54,10 @@ export function takeSnapshots(model: Model, program: Program, group: readonly St
     const at = owner(read)!;
     const write = innermost.flatMap(writesOf).find(({ array }) => array === read.array)!;
     // A coordinate that follows from the step needs no dimension of its own.
-    const followsStep = at.map((value) =>
-      namesIn(value).every((name) => name === counters[0] || !counters.includes(name)),
-    );
     const axes = affineSubscripts(write).map((subscript) => counters.indexOf(namesIn(subscript)[0]));
-    const dimensions = [...new Set(axes.map((axis) => (followsStep[axis] ? 0 : axis)))];
+    const dimensions = [...new Set(axes.map((axis) => (followsStep(at[axis]) ? 0 : axis)))];
     if (!dimensions.includes(0)) dimensions.unshift(0);
-    const key = JSON.stringify([read.array, version, at.map((value, axis) => (followsStep[axis] ? value : null))]);
+    const key = JSON.stringify([read.array, version, at.map((value) => (followsStep(value) ? value : null))]);
     if (!copies.has(key)) {
       const { element } = shapeOf(program, read.array);
       const name = `_${read.array}_${version}_${main.name}_${copies.size}`;
@@ -110,6 +108,8 @@ export function takeSnapshots(model: Model, program: Program, group: readonly St
     const fromAfar = readsOf(statement).filter((read) =>
       owner(read)?.some((value, axis) => !sameFormula(value, point[axis])),
     );
+    // A copy of more than a row or a column for each step would be larger than the array.
+    if (!fromAfar.every((read) => owner(read)!.slice(1).some(followsStep))) return undefined;
     let pieces = [{ piece: statement, versions: new Map<string, Copy["version"] | undefined>() }];
     for (const read of fromAfar) {
       pieces = pieces.flatMap(({ piece, versions }) =>

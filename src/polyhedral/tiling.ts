@@ -1,13 +1,14 @@
 // Mono-parametric tiling. With x = b * X + (0 .. b - 1) on every axis, a bound x - y >= m between points gives
 // X - Y >= min(m, 0) between their tiles, whatever b is. So one relation between tiles holds at every size, and
 // therefore at every level of a recursion.
-import { affineSubscripts, isData } from "../ir/expression.js";
-import { apply, difference, namesIn, printFormula, toLinear } from "../ir/formula.js";
-import type { Formula } from "../ir/nest.js";
+import { isData } from "../ir/expression.js";
+import { apply, difference, namesIn, printFormula } from "../ir/formula.js";
+import type { Formula, Subscript } from "../ir/nest.js";
 import { deepest, readsOf, writesOf, type Statement } from "../ir/program.js";
 import type { Band } from "../runtime/plan.js";
 import { rowAt } from "./dependences.js";
 import { piecesOf, readBox, readConstraints } from "./isl/read.js";
+import type { Handle } from "./isl/session.js";
 import { affineText } from "./isl/write.js";
 import { coordinates, type Model } from "./model.js";
 import type { BandPhase } from "./schedule.js";
@@ -57,64 +58,59 @@ export function linkedAxes(rank: number, pairs: Band["pairs"]): number[] {
   return first;
 }
 
+type Pair = readonly [number, number];
+
 const MOST_PAIRS = 3;
 
 /** The axes on which it matters whether a tile is level: it then overlaps a tile that it reads, or the domain's edge. */
 function comparedAxes(model: Model, phase: BandPhase): Band["pairs"] {
-  const found: [number, number][] = [];
-  const add = (p: number, q: number): void => {
-    if (p >= 0 && q >= 0 && p !== q && !found.some((pair) => pair.includes(p) && pair.includes(q))) found.push([p, q]);
-  };
+  const { isl } = model;
   const { length: depth } = deepest(phase.statements).counters;
   const main = phase.statements.filter(({ counters }) => counters.length === depth);
-  for (const statement of main) {
-    const point = pointOf(phase, statement);
-    const axisOf = (subscript: Formula): number =>
-      point.findIndex((value) => typeof value !== "number" && typeof difference(subscript, value) === "number");
-    for (const write of writesOf(statement)) {
-      const originals = phase.snapshots.length > 0 ? snapshotReads(phase, statement, write.array) : [];
-      const reads = [
-        ...readsOf(statement)
-          .filter(({ array }) => array === write.array)
-          .map(({ subscripts }) => subscripts),
-        ...originals,
-      ];
-      affineSubscripts(write).forEach((written, d) => {
-        for (const read of reads) if (!isData(read[d])) add(axisOf(written), axisOf(read[d] as Formula));
-      });
-    }
-  }
-  const isCounter = (value: Formula): boolean => typeof value === "string";
-  for (const statement of phase.rows.length >= 3 ? main.filter((one) => pointOf(phase, one).every(isCounter)) : []) {
-    const pieces = piecesOf(
-      model.isl,
-      model.isl.set_remove_redundancies(model.image(statement, pointOf(phase, statement))),
+  const pointsOf = (one: Statement): Handle<"set"> => model.image(one, pointOf(phase, one));
+  const diagonalsOf = (piece: Handle<"basic_set">): Pair[] =>
+    readConstraints(isl, piece)
+      .filter(
+        ({ coefficients, constant }) => coefficients.filter(Boolean).length === 2 && namesIn(constant).length === 0,
+      )
+      .map(({ coefficients }) => [coefficients.indexOf(1), coefficients.indexOf(-1)]);
+
+  let found: Pair[];
+  if (phase.snapshots.length > 0) {
+    // What is read from afar is copied where it is written, and those copies lie on diagonals.
+    found = phase.statements
+      .flatMap((one) => diagonalsOf(isl.set_affine_hull(pointsOf(one))))
+      .map(([p, q]): Pair => [Math.max(p, q), Math.min(p, q)])
+      .filter(([, step]) => step === 0)
+      .sort(([a], [b]) => a - b);
+  } else {
+    const unskewed = main.filter(
+      (one) => phase.rows.length >= 3 && pointOf(phase, one).every((value) => typeof value === "string"),
     );
-    for (const { coefficients, constant } of pieces.flatMap((piece) => readConstraints(model.isl, piece))) {
-      const isEdge = coefficients.filter(Boolean).length === 2 && namesIn(constant).length === 0;
-      if (isEdge) add(coefficients.indexOf(1), coefficients.indexOf(-1));
-    }
+    const edges = unskewed.flatMap((one) =>
+      piecesOf(isl, isl.set_remove_redundancies(pointsOf(one))).flatMap(diagonalsOf),
+    );
+    found = [...main.flatMap((one) => overlaps(one, pointOf(phase, one))), ...edges];
   }
-  return found.slice(0, MOST_PAIRS);
+  const pairs = found.filter(([p, q]) => p >= 0 && q >= 0 && p !== q);
+  return pairs
+    .filter(([p, q], index) => pairs.findIndex((pair) => pair.includes(p) && pair.includes(q)) === index)
+    .slice(0, MOST_PAIRS);
 }
 
-/** The cells of `array` that `statement` reads by way of snapshots, which are still the tiles that it depends on. */
-function snapshotReads(phase: BandPhase, statement: Statement, array: string): Formula[][] {
-  return readsOf(statement).flatMap((read) => {
-    const copy = phase.statements.find(
-      (one) => writesOf(one)[0].array === read.array && readsOf(one)[0]?.array === array,
+/** For each subscript of a cell that is read, its axis and that of the same subscript of the cell that is written. */
+function overlaps(statement: Statement, point: readonly Formula[]): Pair[] {
+  const axisOf = (subscript: Subscript): number =>
+    point.findIndex(
+      (value) => !isData(subscript) && typeof value !== "number" && typeof difference(subscript, value) === "number",
     );
-    if (!copy || !phase.snapshots.some(({ name }) => name === read.array)) return [];
-    const kept = affineSubscripts(writesOf(copy)[0]);
-    const step = statement.counters[0];
-    // A snapshot has no dimension for a subscript that follows the step.
-    return [
-      affineSubscripts(readsOf(copy)[0]).map((subscript) => {
-        const [counter] = toLinear(subscript)!.terms.keys();
-        return kept.includes(counter) ? affineSubscripts(read)[kept.indexOf(counter)] : step;
-      }),
-    ];
-  });
+  return writesOf(statement).flatMap(({ array, subscripts }) =>
+    subscripts.flatMap((written, d) =>
+      readsOf(statement)
+        .filter((read) => read.array === array)
+        .map((read): Pair => [axisOf(written), axisOf(read.subscripts[d])]),
+    ),
+  );
 }
 
 function tileDependences(model: Model, phase: BandPhase, pairs: Band["pairs"]): Gap[][] {
@@ -131,6 +127,9 @@ function tileDependences(model: Model, phase: BandPhase, pairs: Band["pairs"]): 
       return [{ plus, minus, opposite }];
     }),
   );
+  // Forgetting the parameters can hide what a permutable band is known to have.
+  const forward =
+    phase.snapshots.length > 0 ? [] : phase.rows.map((_, axis) => ({ plus: rank + axis, minus: axis, least: 0 }));
   const found = new Map<string, Gap[]>();
   for (const { from, to, pairs: instances } of rank > 0 ? phase.dependences : []) {
     const [source, sink] = [from, to].map((one) => model.function(one, pointOf(phase, one)));
@@ -141,7 +140,7 @@ function tileDependences(model: Model, phase: BandPhase, pairs: Band["pairs"]): 
         const most = isl.basic_set_max_val(piece, opposite);
         return isl.val_is_int(most) ? [{ plus, minus, least: Math.min(0, -isl.val_get_d(most)) + 0 }] : [];
       });
-      found.set(JSON.stringify(gaps), gaps);
+      found.set(JSON.stringify(gaps), [...gaps, ...forward]);
     }
   }
   return [...found.values()];
