@@ -69,12 +69,9 @@ function takeResult({ scalar, target, isBoolean }: Result, result: string): stri
     : `${variable} = ${value} ?? ${target};`;
 }
 
-function rotate({ turns, targets, sources }: NestSite["rotations"][number], result: string): string {
+function rotate({ turns, period, targets, sources }: NestSite["rotations"][number], result: string): string {
   const turn = `[${targets.map((one) => one.replace(/!$/, "")).join(", ")}] = [${sources.join(", ")}];`;
-  return targets
-    .slice(1)
-    .map((_, done) => `if (${result}.${turns}! > ${done}) ${turn}`)
-    .join("\n");
+  return Array.from({ length: period - 1 }, (_, done) => `if (${result}.${turns}! > ${done}) ${turn}`).join("\n");
 }
 
 function withTrailingComment(text: string, { start, end }: Span): Span {

@@ -80,8 +80,7 @@ export async function emitModule(
 async function render(template: string, context: object, file: string): Promise<OutputFile> {
   const text = Handlebars.compile(readTemplate(template), { noEscape: true, strict: true })(context).trimStart();
   const config = await prettier.resolveConfig(path.resolve(file), { editorconfig: true });
-  const format = (code: string): Promise<string> => prettier.format(code, { ...config, parser: "typescript" });
-  return { path: file, text: await format(text) };
+  return { path: file, text: await prettier.format(text, { ...config, parser: "typescript" }) };
 }
 
 /** The templates are at the package's root, which is one folder further from the built code than from the source. */

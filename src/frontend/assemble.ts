@@ -1,5 +1,6 @@
 // Reads one region into a nest, with only the names that it turns out to need.
 import { ts } from "ts-morph";
+import { isData } from "../ir/expression.js";
 import { apply, namesIn, operandsOf } from "../ir/formula.js";
 import type { ArrayShape, Expression, Formula, NestNode } from "../ir/nest.js";
 import { lengthAt } from "./cells.js";
@@ -11,18 +12,7 @@ import type { NestSite, Result } from "./site.js";
 import { readStatements } from "./statements.js";
 import { isLoop, spanOf } from "./syntax.js";
 import { findTables, readTableCells, type Table } from "./tables.js";
-import {
-  accessesOf,
-  formulasOf,
-  indicesIn,
-  isData,
-  load,
-  loadsIn,
-  mapNodes,
-  nodesIn,
-  rewrite,
-  toExpression,
-} from "./terms.js";
+import { accessesOf, formulasOf, indicesIn, load, loadsIn, mapNodes, nodesIn, rewrite, toExpression } from "./terms.js";
 import { Translation, type SourceArray } from "./translation.js";
 
 export function readRegion(
@@ -94,8 +84,9 @@ export function readRegion(
     parameters: Object.fromEntries(parameters.map((one) => [one, t.invariants.get(one)!.numeric])),
     preconditions: [...t.preconditions],
     results: results.filter(({ scalar }) => accessed.has(scalar)),
-    rotations: t.rotations.map(({ turns, variables, sources }) => ({
+    rotations: t.rotations.map(({ turns, period, variables, sources }) => ({
       turns,
+      period,
       targets: variables.map(({ text }) => text!),
       sources: sources.map(({ text }) => text!),
     })),

@@ -65,7 +65,7 @@ export function readIterations(t: Translation, iterations: Iterations, readBody:
   const isCounted = strides.size > 0 && !t.varies(trips);
   if (isCounted) t.guard(apply("<=", 0, trips), `the loop over ${counter} has a negative length`);
   enter(isCounted ? trips : tripsOf(range), 0);
-  if (period > 1) recordRotation(t, rotation, apply("mod", tripsOf(range), period), iterations.loop);
+  if (period > 1) recordRotation(t, rotation, range, iterations.loop);
 }
 
 /** Reads the body once without keeping anything, and gives what is then known of its variables. */
@@ -98,6 +98,8 @@ function findStrides(
   for (const variable of iterations.carried.keys()) {
     const known = t.valueOf(variable);
     if (known?.kind !== "scalar" || !isSubscript(t, variable, iterations.loop)) continue;
+    // A negation may be -0, which a formula cannot stand for.
+    if (known.expression.kind === "unary") continue;
     const start = toPolynomial(t, known.expression);
     if (start !== undefined) probes.set(variable, { name: t.names.fresh("probe"), start });
   }
@@ -177,7 +179,7 @@ function periodOf(rotation: ReadonlyMap<Variable, Variable>, loop: ts.Node): num
 function recordRotation(
   t: Translation,
   rotation: ReadonlyMap<Variable, Variable>,
-  turns: Formula,
+  range: Counter,
   loop: ts.Statement,
 ): void {
   const variables = [...rotation.keys()];
@@ -186,6 +188,7 @@ function recordRotation(
   );
   for (const variable of variables) t.known.set(variable, null);
   if (!isIntact || !t.region.statements.includes(ts.isLabeledStatement(loop.parent) ? loop.parent : loop)) return;
-  const name = t.newResult("turns", scalar("number", toExpression(turns)));
-  t.rotations.push({ turns: name, variables, sources: [...rotation.values()] });
+  const period = periodOf(rotation, loop);
+  const name = t.newResult("turns", scalar("number", toExpression(apply("mod", tripsOf(range), period))));
+  t.rotations.push({ turns: name, period, variables, sources: [...rotation.values()] });
 }

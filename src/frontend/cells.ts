@@ -87,6 +87,7 @@ export function assignVariable(t: Translation, variable: Variable, value: Value,
   if (variable.text !== undefined && t.frame.helper) refuse("TW106", node, "it changes a variable outside itself");
   if (!variable.cell) {
     if (value.kind !== "view") refuse("TW108", node);
+    if (t.rotations.some(({ variables }) => variables.includes(variable))) refuse("TW111", node);
     t.known.set(variable, retain(t, value, "row", node));
     return;
   }

@@ -7,7 +7,7 @@ import { assignVariable, contentOf, descend, lengthOf, ofType } from "./cells.js
 import { constantOf } from "./constants.js";
 import { refuse } from "./refusal.js";
 import { chainOf, isAssignment, isBinary, isIncrement, unwrap } from "./syntax.js";
-import { binary, constant, math, select, unary } from "./terms.js";
+import { binary, constant, math, numberIn, printExpression, select, unary } from "./terms.js";
 import { scalar, type Scalar, type Translation, type Value, type View } from "./translation.js";
 import { literal, propertyOf, read, variableOf } from "./variables.js";
 
@@ -133,8 +133,7 @@ function readBinary(t: Translation, node: ts.BinaryExpression): Value {
 
 /** Applies a binary operator. The right operand is read only where the source evaluates it. */
 export function combine(t: Translation, operator: string, left: Value, readRight: () => Value, node: ts.Node): Value {
-  // A value that is missing fails a guard, so here it is always present.
-  if (operator === "??") return left;
+  if (operator === "??") return withDefault(t, left, readRight, node);
   if (operator === "&&" || operator === "||") {
     const held = t.hold(left, "operand");
     const same = (): Value => held;
@@ -146,6 +145,18 @@ export function combine(t: Translation, operator: string, left: Value, readRight
   if (operator === "**") return scalar("number", math("pow", toNumber(left, node), toNumber(right, node)));
   if (left.kind !== "scalar") refuse("TW108", node);
   return scalar("boolean", compare(operator, left.expression, ofType(right, left.type, node).expression, node));
+}
+
+/** A cell that is missing fails a guard, so only an option from outside can take its default. */
+function withDefault(t: Translation, left: Value, readRight: () => Value, node: ts.Node): Value {
+  if (left.kind !== "scalar" || left.expression.kind !== "index") return left;
+  const { name } = left.expression;
+  const option = t.invariants.get(name);
+  if (!option || option.numeric === option.text) return left;
+  const fallback = numberIn(ofType(readRight(), "number", node).expression);
+  if (fallback === undefined) refuse("TW111", node, "its default is not a constant");
+  const text = `(${option.text} ?? ${printExpression(constant(fallback), String)})`;
+  return scalar("number", t.invariant(name, { text, numeric: text }));
 }
 
 function compare(operator: string, a: Expression, b: Expression, node: ts.Node): Expression {

@@ -1,12 +1,13 @@
 // Recovers the dimensions of arrays that the source indexes as `i * n + j`. Any choice is correct, because the
 // runtime checks that each recovered subscript stays inside its dimension; sample points pick one that will pass.
+import { isData } from "../ir/expression.js";
 import { apply, difference, mentions, namesIn, sameFormula, substitute, sum } from "../ir/formula.js";
-import type { Access, Formula, Loop, NestNode } from "../ir/nest.js";
+import type { Access, Formula, Loop, NestNode, Subscript } from "../ir/nest.js";
 import { evaluate } from "../runtime/formula.js";
 import { isAffine } from "./affine.js";
 import { degreeOf, divide, expand, fromMonomials, monomialsOf } from "./polynomial.js";
 import { refuse } from "./refusal.js";
-import { accessesOf, binary, isData, mapNodes, math, nodesIn, rewrite, toExpression } from "./terms.js";
+import { accessesOf, binary, mapNodes, math, nodesIn, rewrite, toExpression } from "./terms.js";
 import type { SourceArray, Translation } from "./translation.js";
 
 const LARGE = 1000;
@@ -25,12 +26,18 @@ export function unflatten(t: Translation, source: readonly NestNode[]): Unflatte
   let body = [...source];
   const rowLengths = new Map<string, Formula[]>();
   const flat = t.arrays.filter(({ rank, element }) => rank === 1 && element !== "char");
+  // The parameters that count all the cells, or all the rows, of an array with a stride.
+  const totals = new Set(
+    flat
+      .filter(({ name }) => accessesTo(body, name).some((one) => hasProduct(t, one)))
+      .map(({ lengths }) => lengths[0]),
+  );
   for (let changed = true; changed;) {
     changed = false;
     for (const array of flat) {
       const length = chooseRowLength(t, body, array.name);
       if (length === undefined) continue;
-      body = splitSubscripts(t, splitSweeps(t, body, array, length), array.name, length);
+      body = splitSubscripts(t, splitSweeps(t, body, array, length, totals), array.name, length);
       rowLengths.set(array.name, [length, ...(rowLengths.get(array.name) ?? [])]);
       changed = true;
     }
@@ -40,6 +47,10 @@ export function unflatten(t: Translation, source: readonly NestNode[]): Unflatte
     rowLengths,
   };
 }
+
+const isProduct = (t: Translation, subscript: Subscript): boolean => !isData(subscript) && !isAffine(t, subscript);
+
+const hasProduct = (t: Translation, { subscripts }: Access): boolean => subscripts.some((one) => isProduct(t, one));
 
 const accessesTo = (body: readonly NestNode[], array: string): Access[] =>
   nodesIn(body)
@@ -156,15 +167,22 @@ function splitSubscripts(t: Translation, body: readonly NestNode[], array: strin
 }
 
 /** Turns each loop that sweeps the whole array with one counter into a loop over rows and one over columns. */
-function splitSweeps(t: Translation, body: readonly NestNode[], array: SourceArray, length: Formula): NestNode[] {
+function splitSweeps(
+  t: Translation,
+  body: readonly NestNode[],
+  array: SourceArray,
+  length: Formula,
+  totals: Set<Formula | null>,
+): NestNode[] {
   return mapNodes(body, (node) => {
-    if (node.kind !== "loop" || !isSweep(t, node, array.name, length)) return [node];
+    if (node.kind !== "loop" || !isSweep(t, node, array.name, length, totals)) return [node];
     const cells = sum(node.last, 1);
     const { quotient, remainder } = divide(cells, length);
     const rows =
       remainder === 0
         ? quotient
         : t.derive(math("floor", binary("/", toExpression(cells), toExpression(length))), `${array.name}Rows`);
+    totals.add(rows);
     const isWhole = remainder === 0 ? 1 : apply("==", apply("*", rows, length), cells);
     t.guard(apply("and", apply("<=", 0, length), isWhole), `${array.name} is not a whole number of rows`);
     const [row, column] = [t.names.fresh(`${node.counter}Row`), t.names.fresh(`${node.counter}Column`)];
@@ -180,14 +198,16 @@ function splitSweeps(t: Translation, body: readonly NestNode[], array: SourceArr
   });
 }
 
-function isSweep(t: Translation, loop: Loop, array: string, length: Formula): boolean {
+function isSweep(
+  t: Translation,
+  loop: Loop,
+  array: string,
+  length: Formula,
+  totals: ReadonlySet<Formula | null>,
+): boolean {
   if (loop.first !== 0 || loop.step !== 1 || t.varies(loop.last) || sameFormula(sum(loop.last, 1), length))
     return false;
-  const isWholeLength = (name: string): boolean =>
-    loop.counter.endsWith("Row")
-      ? name.endsWith("Rows")
-      : t.invariants.get(name)?.lengthOf?.name === array || loop.counter.startsWith("cell");
-  if (degreeOf(loop.last) <= degreeOf(length) && !namesIn(loop.last).some(isWholeLength)) return false;
+  if (degreeOf(loop.last) <= degreeOf(length) && !namesIn(loop.last).some((name) => totals.has(name))) return false;
   const controls = nodesIn(loop.body).flatMap((node) =>
     node.kind === "loop" ? [node.first, node.last] : node.kind === "branch" ? [node.condition] : [],
   );
@@ -197,18 +217,19 @@ function isSweep(t: Translation, loop: Loop, array: string, length: Formula): bo
 
 /** A load whose subscript is still not affine is checked cell by cell; a store cannot be. */
 function demoteProducts(t: Translation, body: NestNode[], array: SourceArray, isSplit: boolean): NestNode[] {
-  const isProduct = (subscript: Access["subscripts"][number]): boolean => !isData(subscript) && !isAffine(t, subscript);
-  const hasProduct = (access: Access): boolean => access.array === array.name && access.subscripts.some(isProduct);
-  if (!accessesTo(body, array.name).some(hasProduct)) return body;
+  const isAffected = (access: Access): boolean => access.array === array.name && hasProduct(t, access);
+  if (!accessesTo(body, array.name).some(isAffected)) return body;
   const isStored = nodesIn(body).some(
-    (node) => (node.kind === "assign" && hasProduct(node.target)) || (node.kind === "row" && hasProduct(node)),
+    (node) => (node.kind === "assign" && isAffected(node.target)) || (node.kind === "row" && isAffected(node)),
   );
   if (isSplit || isStored) refuse("TW104", array.blame);
   const access = (before: Access): Access =>
-    hasProduct(before)
+    isAffected(before)
       ? {
           ...before,
-          subscripts: before.subscripts.map((one) => (isProduct(one) ? { data: toExpression(one as Formula) } : one)),
+          subscripts: before.subscripts.map((one) =>
+            isProduct(t, one) ? { data: toExpression(one as Formula) } : one,
+          ),
         }
       : before;
   return rewrite(body, { access });

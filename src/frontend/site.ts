@@ -32,6 +32,7 @@ export interface NestSite {
   /** After a run, `targets` take the values of `sources` as many times as the scalar `turns` says. */
   readonly rotations: readonly {
     readonly turns: string;
+    readonly period: number;
     readonly targets: readonly string[];
     readonly sources: readonly string[];
   }[];

@@ -1,17 +1,17 @@
 // Arrays that the source allocates just before a region. They need not be copied in, and one that the later
 // code only takes a few cells from need not be built in JavaScript at all.
 import { ts } from "ts-morph";
+import { isData } from "../ir/expression.js";
 import { apply } from "../ir/formula.js";
 import type { Formula } from "../ir/nest.js";
 import { toAffine } from "./affine.js";
 import { allocationOf, type Allocation } from "./allocation.js";
-import { lengthOf } from "./cells.js";
-import { readNumber, readValue, readView } from "./expressions.js";
+import { readNumber, readValue } from "./expressions.js";
 import type { Unflattened } from "./flat-arrays.js";
 import { attempt, Refusal } from "./refusal.js";
 import type { TableRead } from "./site.js";
 import { contains, descendants, isLoop, ownerOf, spanOf, targetsOf, within, wrapped } from "./syntax.js";
-import { accessesOf, isData, loadsIn, nodesIn } from "./terms.js";
+import { accessesOf, loadsIn, nodesIn } from "./terms.js";
 import type { Scalar, SourceArray, Translation } from "./translation.js";
 
 export interface Table {
@@ -67,8 +67,8 @@ function asLocal(
       return !used || t.references.assignmentsOf(used).every((use) => !within(use, t.region));
     });
     // `map` keeps holes, which only the real allocation shows.
-    if (!isSteady || (isArray && readView(t, node).array.rank > 1)) return undefined;
-    const extent = toAffine(t, isArray ? lengthOf(t, readView(t, node), node) : readNumber(t, node));
+    if (!isSteady || isArray) return undefined;
+    const extent = toAffine(t, readNumber(t, node));
     if (extent === undefined) return undefined;
     extents.push(extent);
   }

@@ -1,15 +1,7 @@
 // Building and walking expressions and nodes of the IR.
+import { childrenOf, isData } from "../ir/expression.js";
 import { operandsOf } from "../ir/formula.js";
-import type {
-  Access,
-  Arithmetic,
-  Comparison,
-  DataSubscript,
-  Expression,
-  Formula,
-  NestNode,
-  Subscript,
-} from "../ir/nest.js";
+import type { Access, Arithmetic, Comparison, Expression, Formula, NestNode, Subscript } from "../ir/nest.js";
 
 export const constant = (value: number | boolean): Expression => ({ kind: "constant", value });
 export const index = (name: string): Expression => ({ kind: "index", name });
@@ -50,18 +42,10 @@ export function unary(operator: "-" | "not" | "truthy", operand: Expression): Ex
   return { kind: "unary", operator, operands: [operand] };
 }
 
-export const isData = (subscript: Subscript): subscript is DataSubscript =>
-  typeof subscript === "object" && "data" in subscript;
-
-function partsOf(expression: Expression): readonly Expression[] {
-  if (expression.kind !== "load") return "operands" in expression ? expression.operands : [];
-  return expression.access.subscripts.filter(isData).flatMap(({ data, when }) => (when ? [data, when] : [data]));
-}
-
 /** The expression and all that it is made of, stopping soon after `limit` of them. */
 export function subterms(expression: Expression, limit = Infinity): Expression[] {
   const found = [expression];
-  for (let at = 0; at < found.length && found.length <= limit; at++) found.push(...partsOf(found[at]));
+  for (let at = 0; at < found.length && found.length <= limit; at++) found.push(...childrenOf(found[at]));
   return found;
 }
 
@@ -148,12 +132,16 @@ export function depthOf(body: readonly NestNode[]): number {
   return Math.max(0, ...depths);
 }
 
-/** An expression with the value of `formula`. */
+/** An expression with the value of `formula`. Adding 0 turns the -0 that a product can give into 0. */
 export function toExpression(formula: Formula): Expression {
+  return typeof formula === "object" ? binary("+", spell(formula), constant(0)) : spell(formula);
+}
+
+function spell(formula: Formula): Expression {
   if (typeof formula === "number") return constant(formula);
   if (typeof formula === "string") return index(formula);
   const operator = formula[0];
-  const operands = operandsOf(formula).map(toExpression);
+  const operands = operandsOf(formula).map(spell);
   const [a, b, c] = operands;
   switch (operator) {
     case "div":
@@ -185,7 +173,7 @@ const SPELLING: Readonly<Record<string, string>> = {
 export function printExpression(expression: Expression, printName: (name: string) => string): string {
   if (expression.kind === "index") return printName(expression.name);
   if (expression.kind === "constant") return Object.is(expression.value, -0) ? "(-0)" : `(${expression.value})`;
-  const parts = partsOf(expression).map((part) => printExpression(part, printName));
+  const parts = childrenOf(expression).map((part) => printExpression(part, printName));
   if (expression.kind === "math") return `Math.${expression.name}(${parts.join(", ")})`;
   if (!("operator" in expression)) return `(${parts[0]} ? ${parts[1]} : ${parts[2]})`;
   const operator = SPELLING[expression.operator] ?? expression.operator;

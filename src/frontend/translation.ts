@@ -74,6 +74,7 @@ export interface Counter {
 /** After the run, `variables` take the values of `sources` as many times as the scalar `turns` says. */
 export interface Rotation {
   readonly turns: string;
+  readonly period: number;
   readonly variables: readonly Variable[];
   readonly sources: readonly Variable[];
 }
@@ -87,7 +88,7 @@ export interface Frame {
   readonly mayStore: boolean;
 }
 
-const FUEL = 100_000;
+const FUEL = 30_000;
 const MAX_INLINE_TERMS = 48;
 const CHEAP_MATH = new Set(["min", "max", "abs", "floor", "ceil", "trunc"]);
 

@@ -22,6 +22,7 @@ export function variableOf(t: Translation, name: ts.Identifier): Variable {
 export function read(t: Translation, variable: Variable, node: ts.Node): Value {
   const value = t.valueOf(variable);
   if (value) return value;
+  if (variable.initial?.kind === "view" && variable.initial.array.element === "char") refuse("TW108", node.parent);
   if (!variable.cell) refuse("TW111", node, "what it refers to changes from one iteration to the next");
   return scalar(variable.cell.type, load(variable.cell.name));
 }
@@ -56,7 +57,10 @@ function cellName(t: Translation, symbol: ts.Symbol): string {
 function outerVariable(t: Translation, node: ts.Identifier, symbol: ts.Symbol): Variable {
   const { references, region } = t;
   const declaration = symbol.valueDeclaration;
-  if (references.mayBeUninitialised(symbol, t.site)) refuse("TW111", node, "the nest can run before it is initialised");
+  const isHoisted =
+    declaration !== undefined && declaration.getSourceFile() === references.source.file && within(declaration, region);
+  if (!isHoisted && references.mayBeUninitialised(symbol, t.site))
+    refuse("TW111", node, "the nest can run before it is initialised");
   const fixed = constantOf(references, node);
   if (fixed !== undefined) return { node, initial: literal(fixed) };
   if (!references.isVisible(symbol, t.site.parent)) refuse("TW111", node, "another variable hides it at the nest");
