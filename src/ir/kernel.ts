@@ -12,7 +12,7 @@ export interface Target {
 /** Integer lanes are signed and wrap. A value with one lane is always `f64` or `i32`. */
 export type Lane = "f64" | "i32" | "i16" | "i8";
 
-/** A value with more than one lane fills a whole vector register. */
+/** A value with more than one lane fills a vector register or, on a wide target, at least 16 bytes of one. */
 export interface ValueType {
   readonly lane: Lane;
   readonly lanes: number;

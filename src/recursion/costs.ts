@@ -6,9 +6,11 @@ import { accessesOf, type Statement } from "../ir/program.js";
 import { descendants, runsIn, type TileNode } from "../ir/tile-code.js";
 import type { Cost } from "../runtime/plan.js";
 
-const SOURCE = { run: 0.5, cell: 0.3, row: 0.25, operation: 0.1, column: 3, division: 1 };
+const SOURCE = { run: 0.5, cell: 0.3, row: 0.25, operation: 0.1, column: 8, division: 1 };
 /** What is left of a statement's time in each kind of kernel. */
 const KERNEL_SHARE = { vector: 0.15, scalar: 0.6 };
+/** Walking down a column costs far less within a tile, which stays in cache. */
+const COLUMN_IN_TILE = 1;
 const CALL = 15;
 /** One turn of a sequential loop around a band. */
 const DISPATCH = 1000;
@@ -23,7 +25,7 @@ export const timesRun = (trips: readonly Formula[]): Formula =>
   apply("*", ...trips.map((trip) => apply("max", 0, trip)));
 
 /** The time of one run in JavaScript, calls of `Math` aside. */
-function sourceTime(statement: Statement): number {
+function sourceTime(statement: Statement, columnTime = SOURCE.column): number {
   const innermost = statement.counters.at(-1) ?? "";
   const accesses = accessesOf(statement)
     .map(affineSubscripts)
@@ -39,7 +41,7 @@ function sourceTime(statement: Statement): number {
   return (
     SOURCE.run +
     cells +
-    SOURCE.column * columns.size +
+    columnTime * columns.size +
     SOURCE.operation * operations.length +
     SOURCE.division * divisions.length
   );
@@ -53,7 +55,8 @@ function isVectorised({ name }: Statement, code: readonly TileNode[]): boolean {
 
 const kernelTime = (statement: Statement, code: readonly TileNode[]): number =>
   rounded(
-    sourceTime(statement) * KERNEL_SHARE[isVectorised(statement, code) ? "vector" : "scalar"] + callTime(statement),
+    sourceTime(statement, COLUMN_IN_TILE) * KERNEL_SHARE[isVectorised(statement, code) ? "vector" : "scalar"] +
+      callTime(statement),
   );
 
 /** `statements` are as in the source; `code` holds every base case. */

@@ -50,7 +50,7 @@ export function planSteps(model: Model, arrays: Program["arrays"], phases: reado
       pairs,
       ...recursion,
       kernels: Object.fromEntries(baseCases.map(({ position }) => [position, kernelName(name, position)])),
-      ...tileShape(arrays, tiled, baseCases),
+      ...tileShape(arrays, tiled, recursion.staging, baseCases),
       pointCost: pointCost(
         deepest(phase.statements),
         repeats.length + axes.length,

@@ -4,7 +4,7 @@ import { accessesOf, shapeOf, type Program } from "../ir/program.js";
 import { descendants, runsIn, type TileLoop } from "../ir/tile-code.js";
 import type { BaseCase } from "../polyhedral/scan.js";
 import { linkedAxes, type TiledBand } from "../polyhedral/tiling.js";
-import { ELEMENT_BYTES, slot, type Band } from "../runtime/plan.js";
+import { ELEMENT_BYTES, slot, type Band, type Staging } from "../runtime/plan.js";
 
 type Shape = Pick<Band, "aspect" | "base" | "leafRatio">;
 
@@ -20,6 +20,7 @@ const SWEEPS = [
 export function tileShape(
   arrays: Program["arrays"],
   { axes, pairs }: TiledBand,
+  { weights }: Staging,
   baseCases: readonly BaseCase[],
 ): Shape {
   const cube = axes.map(() => 1);
@@ -29,6 +30,11 @@ export function tileShape(
   const vectors = nodes.filter((node): node is TileLoop => node.kind === "loop" && node.role === "vector");
   const [main] = vectors.sort((a, b) => depthOf(b) - depthOf(a));
   const hasInnerLoops = main !== undefined && descendants(main.body).some(({ kind }) => kind === "loop");
+  // Independent recurrences: long tiles need few stages, and narrow ones leave enough of them to share out.
+  if (axes.length === 2 && pairs.length === 0 && weights.filter(Boolean).length === 1) {
+    const [along, across] = hasInnerLoops ? [32, 1] : [8, 4];
+    return { aspect: weights.map((weight) => (weight ? along : across)), base: 32, leafRatio: hasInnerLoops ? 2 : 4 };
+  }
   if (axes.length > 0 && (hasInnerLoops || pairs.length > 0)) {
     const isWholeInside = main !== undefined && depthOf(main) > axes.length;
     return { aspect: cube, base: axes.length > 3 ? 16 : 32, leafRatio: axes.length > 3 || isWholeInside ? 4 : 8 };

@@ -7,8 +7,8 @@ import { volume, type Span } from "./scope.js";
 const CALL = 70_000;
 /** Compiling a nest's kernels, and running them and its copy loops before they are optimised. */
 export const FIRST_USE = 4_000_000;
-const PLAIN_CELL = 1.6;
-const TYPED_BYTE = 0.12;
+const PLAIN_CELL = 3.2;
+const TYPED_BYTE = 0.2;
 /** Finding a row, checking it for aliases, and starting a copy of it. */
 const NESTED_ROW = 60;
 const FLAT_ROW = 15;

@@ -46,6 +46,8 @@ export function registerTile(
   return { rows, vectors: chains / rows };
 }
 
+const NARROW_VECTOR_BYTES = 16;
+
 /** Block widths for `vector`, widest first and ending in a single iteration. */
 export function widthsOf(context: Context, vector: TileLoop, vectors: number): Width[] {
   const { counter, step, body } = vector;
@@ -55,7 +57,10 @@ export function widthsOf(context: Context, vector: TileLoop, vectors: number): W
     context.target.vectorBytes > 0 && hasVectorForm(storesIn(body), lane) && isEvenlySpaced(body, counter);
   if (!isVector) return vectors > 1 ? [{ ...single, vectors }, single] : [single];
   const lanes = { lane, count: context.target.vectorBytes / LANE_BYTES[lane], counter, step };
-  return [...(vectors > 1 ? [{ lanes, vectors }] : []), { lanes, vectors: 1 }, single];
+  // Wide registers would leave long remainders to scalar code.
+  const narrow = { lanes: { ...lanes, count: NARROW_VECTOR_BYTES / LANE_BYTES[lane] }, vectors: 1 };
+  const widths = [{ lanes, vectors }, { lanes, vectors: 1 }, narrow, single];
+  return widths.filter((width, index) => index === 0 || columnsOf(width) < columnsOf(widths[index - 1]));
 }
 
 export function copiesOf({ lanes, vectors }: Width, jam?: TileLoop, rows = 1): Copy[] {
