@@ -197,4 +197,22 @@ export type ScriptKernel = (frame: Float64Array, memory: Views) => void;
  */
 export type Kernels =
   | { readonly backend: "wasm"; readonly base64: string }
+  | NativeKernels
   | { readonly backend: "js"; readonly functions: Readonly<Record<string, ScriptKernel>> };
+
+/**
+ * In C, kernel K is `void tw_K(double *frame, double (*call)(int index, double a, double b))`, inside
+ * `#if !defined(TW_ONLY) || defined(TW_WANT_K)`. Origin and scratch slots hold absolute addresses.
+ */
+export interface NativeKernels {
+  readonly backend: "native";
+  /** The wasm module, which runs where the C cannot. */
+  readonly base64: string;
+  /** The source for each width of vector, in bytes: raw-deflated, then in base64. */
+  readonly c: Readonly<Record<"64" | "32" | "16", string>>;
+  readonly kernels: readonly string[];
+  /** What `call` computes for each index: a function of `Math`, or `remainder`. */
+  readonly calls: readonly string[];
+  /** Whether a product and a sum may be fused. */
+  readonly contract: boolean;
+}
