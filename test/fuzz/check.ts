@@ -1,11 +1,10 @@
 // The process that compiles and runs cases, apart from the campaign so that a crash or a hang is a result too.
 // It runs the built compiler, since workers are started from the text of the runtime's functions.
-import { posix } from "node:path";
-import { transformSync } from "esbuild";
 import { compile, type Backend, type Output } from "../../dist/src/compile.js";
 import { liveIslObjects } from "../../dist/src/polyhedral/isl/session.js";
 import * as runtime from "../../dist/src/runtime/v1.js";
 import { firstDifference, recordOrigins, type Observation } from "../../dist/src/verify/compare.js";
+import { load } from "../load.js";
 import { makeInputs, type Trial } from "./inputs.js";
 import { printProgram } from "./print.js";
 import type { Case } from "./shrink.js";
@@ -36,17 +35,6 @@ type Subject = (...values: unknown[]) => unknown;
 const NAME = "subject";
 /** What the runtime's own guards say. Any other reason for a fallback is an exception that it caught. */
 const GUARDS = /aliased$|^a subscript|^the rows of|declared shape$|invalid length$|^too many shared buffers/;
-
-/** Modules that `import()` loads are never freed, and a campaign has tens of thousands. */
-function load(files: Output["files"], name: string): Record<string, unknown> {
-  const file = files.find(({ path }) => posix.parse(path).name === name)!;
-  const { code } = transformSync(file.text, { loader: "ts", format: "cjs" });
-  const module = { exports: {} };
-  const require = (specifier: string): unknown =>
-    specifier.startsWith(".") ? load(files, posix.parse(specifier).name) : runtime;
-  new Function("module", "require", `"use strict";${code}`)(module, require);
-  return module.exports;
-}
 
 function observe(subject: Subject, program: Program, trial: Trial): Observation {
   const inputs = makeInputs(program, trial);
@@ -104,7 +92,7 @@ async function check(job: Job): Promise<Result> {
   }
 
   const [source, generated] = [[{ path: `${NAME}.ts`, text }], output.files].map(
-    (files) => load(files, NAME)[NAME] as Subject,
+    (files) => load(files, NAME, runtime)[NAME] as Subject,
   );
   const loaded = performance.now();
   const result = runTrials(job, source, generated, output);

@@ -1,5 +1,3 @@
-import { posix } from "node:path";
-import { transformSync } from "esbuild";
 import { expect } from "vitest";
 import { compile } from "../../src/compile.js";
 import { readModule } from "../../src/frontend/read-module.js";
@@ -7,6 +5,7 @@ import { printSteps } from "../../src/ir/print-plan.js";
 import { printTileCode } from "../../src/ir/tile-code.js";
 import { planNest } from "../../src/plan-nest.js";
 import * as runtime from "../../src/runtime/v1.js";
+import { load } from "../load.js";
 
 export const nestOf = (text: string) => readModule("subject.ts", text).sites[0].nest;
 
@@ -20,23 +19,12 @@ export function plan(text: string) {
   };
 }
 
-function load(files, name) {
-  const { code } = transformSync(files.find(({ path }) => posix.parse(path).name === name).text, {
-    loader: "ts",
-    format: "cjs",
-  });
-  const module = { exports: {} };
-  const require = (specifier) => (specifier.startsWith(".") ? load(files, posix.parse(specifier).name) : runtime);
-  new Function("module", "require", `"use strict";${code}`)(module, require);
-  return module.exports;
-}
-
 /** Compiles a module whose export is `f`. */
 export async function build(text: string, options = {}) {
   const output = await compile("subject.ts", { outDir: "out", emitWat: true, text, ...options });
   expect(output.diagnostics.filter(({ severity }) => severity !== "note")).toEqual([]);
-  const source = load([{ path: "subject.ts", text }], "subject").f;
-  const generated = load(output.files, "subject").f;
+  const source = load([{ path: "subject.ts", text }], "subject", runtime).f;
+  const generated = load(output.files, "subject", runtime).f;
 
   /** The result and the arguments after a call that must have taken the optimised path. */
   function run(args, settings = {}) {
@@ -54,10 +42,10 @@ export async function build(text: string, options = {}) {
     const copy = structuredClone(args);
     expect(run(args, settings)).toEqual([source(...copy), copy]);
   }
-  return { source, run, expectSameBits, wat: output.files.find(({ path }) => path.endsWith(".wat"))?.text };
+  return { source, generated, run, expectSameBits, wat: output.files.find(({ path }) => path.endsWith(".wat"))?.text };
 }
 
-export function matrix(rows: number, columns: number, seed = 1, cell = (x, _i, _j) => x) {
+export function matrix(rows: number, columns: number, seed = 1, cell = (x) => x) {
   const next = () => (seed = (Math.imul(seed, 22695477) + 1) >>> 0) / 2 ** 32;
   return Array.from({ length: rows }, (_, i) => Array.from({ length: columns }, (_, j) => cell(next(), i, j)));
 }

@@ -3,7 +3,7 @@
 import { fingerprint } from "../../ir/expression.js";
 import { apply, difference, mentions, scale, substitute, sum } from "../../ir/formula.js";
 import type { Place } from "../../ir/kernel.js";
-import type { Expression, Formula } from "../../ir/nest.js";
+import type { Formula } from "../../ir/nest.js";
 import { substituteIn, type TileLoop, type TileRun } from "../../ir/tile-code.js";
 import { slot } from "../../runtime/plan.js";
 import { columnsOf, copiesOf, inBlocks, registerTile, rowCounts, widthsOf, type Width } from "./blocking.js";
