@@ -8,7 +8,12 @@ const forbid = (name, from, to) => ({ name, severity: "error", from, to });
 /** @type {import("dependency-cruiser").IConfiguration} */
 export default {
   forbidden: [
-    forbid("no-cycle", {}, { circular: true, viaOnly: { dependencyTypesNot: ["type-only"] } }),
+    // The frontend reads by recursive descent: statements hold expressions, and inlined calls hold statements.
+    forbid(
+      "no-cycle",
+      { pathNot: "^src/frontend/" },
+      { circular: true, viaOnly: { dependencyTypesNot: ["type-only"] } },
+    ),
     forbid("no-unresolved-import", {}, { couldNotResolve: true }),
     forbid("no-dev-dependency", {}, { dependencyTypes: ["npm-dev", "npm-no-pkg"], pathNot: "node_modules/@types/" }),
     ...PASSES.slice(0, -1).map((pass, at) =>

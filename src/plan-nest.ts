@@ -27,7 +27,7 @@ export interface PlannedNest {
 }
 
 export const LIMITS = { depth: 6, statements: 64 };
-const BUDGET: Budget = { operations: 30_000_000, milliseconds: 8000 };
+export const BUDGET: Budget = { operations: 30_000_000, milliseconds: 8000 };
 /** Kernels count in 32 bits, and skewed bounds add a few parameters together. */
 const LARGEST_SIZE = 2 ** 28;
 

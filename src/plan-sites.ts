@@ -2,7 +2,7 @@
 import type { NestSite, SourceModule } from "./frontend/read-module.js";
 import { diagnose } from "./ir/catalogue.js";
 import type { Diagnostic } from "./ir/diagnostic.js";
-import { LimitError, planNest, type PlannedNest } from "./plan-nest.js";
+import { BUDGET, LimitError, planNest, type PlannedNest } from "./plan-nest.js";
 import { MissingIslError } from "./polyhedral/isl/library.js";
 import { BudgetError } from "./polyhedral/isl/session.js";
 
@@ -11,19 +11,28 @@ export interface PlannedSite {
   readonly nest: PlannedNest;
 }
 
+/** For a run of nests as a whole and then, if that fails, for each of them alone. */
+const MILLISECONDS_WITH_RETRIES = BUDGET.milliseconds + 700;
+
 export function planSites(source: SourceModule): { planned: PlannedSite[]; diagnostics: Diagnostic[] } {
   const diagnostics = [...source.diagnostics];
   if (diagnostics.some(({ severity }) => severity === "error")) return { planned: [], diagnostics };
-  const planned = source.sites.flatMap((site) => {
+
+  const plan = (site: NestSite, deadline: number): PlannedSite[] => {
     const { span } = site.nest;
+    const milliseconds = Math.min(BUDGET.milliseconds, deadline - performance.now());
     try {
-      return [{ site, nest: planNest(site.nest) }];
+      if (milliseconds > 0) return [{ site, nest: planNest(site.nest, { ...BUDGET, milliseconds }) }];
+      diagnostics.push(diagnose("TW201", span));
     } catch (error) {
       if (error instanceof MissingIslError || !(error instanceof Error)) throw error;
+      const parts = site.split?.() ?? [];
+      if (parts.length > 0) return parts.flatMap((part) => plan(part, deadline));
       if (error instanceof BudgetError) diagnostics.push(diagnose("TW201", span));
       else diagnostics.push(diagnose(error instanceof LimitError ? "TW202" : "TW203", span, error.message));
-      return [];
     }
-  });
+    return [];
+  };
+  const planned = source.sites.flatMap((site) => plan(site, performance.now() + MILLISECONDS_WITH_RETRIES));
   return { planned, diagnostics: diagnostics.sort((a, b) => a.span.start - b.span.start) };
 }

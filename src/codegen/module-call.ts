@@ -1,6 +1,6 @@
 // The code that takes a nest's place: try the compiled loops, and run the source's if they decline.
 import type { Names } from "../frontend/names.js";
-import type { NestSite, Result, SourceModule } from "../frontend/site.js";
+import type { BuiltArray, NestSite, Result, SourceModule } from "../frontend/site.js";
 import type { Span } from "../ir/diagnostic.js";
 import { printFormula } from "../ir/formula.js";
 import type { Formula } from "../runtime/formula.js";
@@ -30,13 +30,23 @@ export function callEdits({ source, site, work, loop, names, small }: Call): Edi
     copy(span, hoisted.map(remove)),
     ...reads.map(({ target, spans }) => `${target} = ${copy(spans[0]).replace(/!?$/, "!")};`),
   ].join("\n");
-  const values = Object.entries(site.values).map(([name, text]) => (name === text ? name : `${name}: ${text}`));
+  const print = (formula: Formula): string => printFormula(formula, (name) => site.parameters[name]);
+  const built = site.built.map((array) => ({ ...array, whole: names.fresh(`${array.name}Whole`) }));
+  const made = built.map((array) => [array.name, `(${array.whole} = ${allocate(array, array.extents.map(print))})`]);
+  const values = Object.entries({ ...site.values, ...Object.fromEntries(made) }).map(([name, text]) =>
+    name === text ? name : `${name}: ${text}`,
+  );
   const run = `${loop}.run({ ${values.join(", ")} })`;
-  const isSmall = `(${printFormula(work, (name) => site.parameters[name])}) < ${loop}.smallWork`;
-  const declines = [isSmall, ...site.preconditions.map((holds) => holds.replace(" === ", " !== "))].join(" || ");
+  const isSmall = `(${print(work)}) < ${loop}.smallWork`;
+  const lengths = new Set(built.flatMap(({ extents }) => extents.map(print)));
+  const declines = [
+    isSmall,
+    ...site.preconditions.map((holds) => holds.replace(" === ", " !== ")),
+    ...[...lengths].map((length) => `(${length}) >>> 0 !== (${length})`),
+  ].join(" || ");
 
   const lines = hoisted.map((one) => copy(one).trim());
-  if (site.results.length + site.rotations.length + reads.length === 0) {
+  if (site.results.length + site.rotations.length + reads.length + built.length === 0) {
     lines.push(`if (${declines} || !${run}) {\n${fallback}\n}`);
   } else {
     const result = names.fresh(`${site.nest.name}Result`);
@@ -45,10 +55,12 @@ export function callEdits({ source, site, work, loop, names, small }: Call): Edi
     const afterRun = [
       ...site.results.map((one) => takeResult(one, result)),
       ...reads.map(({ target, scalar, isBoolean }) => `${target} = ${result}.${scalar}${isBoolean ? " === 1" : "!"};`),
+      ...built.map(({ target, whole }) => `${whole}.forEach((item, at) => (${target}[at] = item));`),
       ...site.rotations.map((rotation) => rotate(rotation, result)),
     ];
     lines.push(
       ...reads.map(({ target, isBoolean }) => `let ${target}: ${isBoolean ? "boolean" : "number"};`),
+      ...built.map(({ target, whole }) => `let ${whole}: (typeof ${target.replace(/!$/, "")})[number][] = [];`),
       `const ${result}${type} = ${declines} ? undefined : ${run};`,
       `if (${result}) {\n${afterRun.join("\n")}\n} else {\n${fallback}\n}`,
     );
@@ -59,6 +71,12 @@ export function callEdits({ source, site, work, loop, names, small }: Call): Edi
     ...deferred.map(remove),
     ...reads.flatMap(({ target, spans }) => spans.map((one) => ({ ...one, text: target }))),
   ];
+}
+
+function allocate(array: BuiltArray, [length, ...inner]: readonly string[]): string {
+  if (inner.length > 0) return `Array.from({ length: ${length} }, () => ${allocate(array, inner)})`;
+  const fill = Object.is(array.fill, -0) ? "-0" : String(array.fill);
+  return `new ${array.typed ?? "Array"}(${length})${array.typed && fill === "0" ? "" : `.fill(${fill})`}`;
 }
 
 /** A scalar that the nest never assigned comes back undefined. */

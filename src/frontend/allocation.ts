@@ -16,6 +16,8 @@ export interface Allocation {
   readonly element: Element;
   readonly extents: readonly Extent[];
   readonly fill: number;
+  /** The constructor of the innermost arrays, if they are typed. */
+  readonly typed?: string;
 }
 
 export function allocationOf(references: References, node: ts.Expression): Allocation | undefined {
@@ -57,7 +59,7 @@ function typedArray(
   const element = TYPED_ARRAYS.get(name);
   if (!element || operands?.length !== 1 || !references.isGlobal(expression, name)) return undefined;
   return isNumber(references, operands[0])
-    ? { element, extents: [{ node: operands[0], isArray: false }], fill: 0 }
+    ? { element, extents: [{ node: operands[0], isArray: false }], fill: 0, typed: name }
     : undefined;
 }
 

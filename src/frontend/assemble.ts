@@ -3,8 +3,10 @@ import { ts } from "ts-morph";
 import { isData } from "../ir/expression.js";
 import { apply, namesIn, operandsOf } from "../ir/formula.js";
 import type { ArrayShape, Expression, Formula, NestNode } from "../ir/nest.js";
+import { requireIntegers } from "./affine.js";
 import { lengthAt } from "./cells.js";
 import { unflatten } from "./flat-arrays.js";
+import { findGrownShapes } from "./grown-shapes.js";
 import { fromMonomials, monomialsOf } from "./polynomial.js";
 import type { References, Region } from "./references.js";
 import { refuse } from "./refusal.js";
@@ -29,7 +31,8 @@ export function readRegion(
     ),
   ).nodes;
   const results = findResults(t);
-  const flat = unflatten(t, dropDeadScalars(t, main));
+  const grown = findGrownShapes(t, main);
+  const flat = unflatten(t, dropDeadScalars(t, grown.body));
   for (const { array, subscripts } of nodesIn(flat.body).flatMap(accessesOf)) {
     subscripts.forEach(
       (one, level) =>
@@ -41,7 +44,20 @@ export function readRegion(
         ),
     );
   }
-  const tables = findTables(t, flat);
+  const tables = findTables(t, flat, grown.shapes.size === 0);
+  const built = [...grown.shapes].map(([array, { extents, fill }]) => {
+    tables.set(array, { fill });
+    const linear = extents.map((extent) => linearise(t, extent));
+    requireIntegers(t, linear.flatMap(namesIn));
+    const typed = t.newRows.get(array)?.typed;
+    return {
+      name: array.name,
+      target: array.text,
+      extents: linear,
+      typed,
+      fill: array.element === "bool" ? fill === 1 : fill,
+    };
+  });
   const cells = t.capture(() => readTableCells(t, tables));
   const linear = rewrite([...flat.body, ...cells.nodes], { formula: (formula) => linearise(t, formula) });
 
@@ -93,6 +109,7 @@ export function readRegion(
     hoisted: hoisted.map(spanOf),
     deferred: [...tables.values()].flatMap(({ local }) => (local ? [spanOf(local.statement)] : [])),
     reads: cells.result,
+    built,
   };
 }
 

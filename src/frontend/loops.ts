@@ -3,16 +3,40 @@ import { ts } from "ts-morph";
 import { apply, difference, mentions, operandsOf, scale, slope, substitute, sum } from "../ir/formula.js";
 import type { Expression, Formula, NestNode } from "../ir/nest.js";
 import { toAffine, toBound } from "./affine.js";
+import { choose } from "./branches.js";
 import { readIterations, tripsOf } from "./carried.js";
 import { assignVariable, contentOf, descend, lengthOf, ofType, retain } from "./cells.js";
 import { constantOf } from "./constants.js";
+import { checkFloor, floorFromStart, floorFromTest, type DataFloor } from "./data-bounds.js";
 import { readTest, readView } from "./expressions.js";
 import { refuse } from "./refusal.js";
 import { assignedVariable, bind, mayExit, readDeclarations, readEffect, readStatements } from "./statements.js";
-import { variablesAssignedIn } from "./statements.js";
-import { chainOf, executed, isAssignment, isIncrement, statementsOf, unwrap } from "./syntax.js";
-import { binary, formulasOf, index, indicesIn, nodesIn, numberIn, rewrite, select, toExpression } from "./terms.js";
+import { plainElement, variablesAssignedIn } from "./statements.js";
+import {
+  chainOf,
+  executed,
+  isAssignment,
+  isIncrement,
+  methodCall,
+  spanOf,
+  statementsOf,
+  unwrap,
+  within,
+} from "./syntax.js";
+import {
+  binary,
+  constant,
+  formulasOf,
+  index,
+  indicesIn,
+  nodesIn,
+  numberIn,
+  rewrite,
+  select,
+  toExpression,
+} from "./terms.js";
 import { scalar, type Counter, type Translation, type Variable, type View } from "./translation.js";
+import { read } from "./variables.js";
 
 const MAX_DEPTH = 16;
 
@@ -42,17 +66,32 @@ export function readLoop(t: Translation, loop: ts.IterationStatement): void {
   const carried = variablesAssignedIn(t, [...body, ...others]);
   if (carried.has(variable)) refuse("TW107", carried.get(variable)![0]);
 
-  const start = startOf(t, variable, target);
+  const isOwn =
+    variable.text === undefined &&
+    ts.isForStatement(loop) &&
+    loop.initializer !== undefined &&
+    within(variable.node, spanOf(loop.initializer));
+  const mayHaveFloor = isOwn && carried.size === 0 && others.length === 0;
+  const startsOnData = mayHaveFloor && step === 1 && !t.valueOf(variable);
+  let floor: DataFloor | undefined;
+  if (startsOnData) floor = floorFromStart(t, ofType(read(t, variable, target), "number", target).expression, target);
+  else if (mayHaveFloor && step === -1) floor = floorFromTest(t, test, target.text);
+
+  const start = startsOnData ? constant(0) : startOf(t, variable, target);
   const first = toAffine(t, start) ?? refuse("TW102", (ts.isForStatement(loop) && loop.initializer) || target);
   const counter = t.counterName(target.text);
-  const range = { first, last: readLast(t, test, variable, counter, { first, step }, [...carried.keys()]), step };
+  const limit = floor && step < 0 ? 0 : readLast(t, test, variable, counter, { first, step }, [...carried.keys()]);
+  const range = { first, last: limit, step };
   const { nodes } = t.capture(() =>
     readIterations(t, { loop, counter, range, carried }, (at) => {
       t.known.set(variable, scalar("number", at));
-      readStatements(t, body);
+      const readBody = (): undefined => void readStatements(t, body);
+      if (floor) choose(t, floor.admits(at), [readBody, () => undefined], loop);
+      else readBody();
       for (const other of others) readEffect(t, other);
     }),
   );
+  if (floor) checkFloor(t, floor, nodes);
   t.emit(...keepSignOfZero(t, nodes, counter, start, first));
 
   const end = toExpression(sum(first, scale(step, tripsOf(range))));
@@ -201,15 +240,20 @@ function mayBeNegativeZero(expression: Expression): boolean {
 function readForOf(t: Translation, loop: ts.ForOfStatement): void {
   const { initializer, expression } = loop;
   if (loop.awaitModifier || !ts.isVariableDeclarationList(initializer)) refuse("TW110", initializer);
-  const view = retain(t, readView(t, expression), "items", expression) as View;
+  const [{ name }] = initializer.declarations;
+  const call = methodCall(expression);
+  const pair =
+    ts.isArrayBindingPattern(name) && name.elements.length === 2 ? name.elements.map(plainElement) : undefined;
+  const entry = call?.name === "entries" && call.operands.length === 0 ? pair : undefined;
+  const view = retain(t, readView(t, entry ? call!.receiver : expression), "items", expression) as View;
   if (view.array.element === "char" && view.subscripts.length === view.array.rank - 1) {
     refuse("TW110", expression, "`for...of` reads a string by code points; use an index");
   }
   const range = { first: 0, last: difference(toAffine(t, lengthOf(t, view, expression))!, 1), step: 1 };
-  const [{ name }] = initializer.declarations;
   const counter = t.counterName(`${ts.isIdentifier(name) ? name.text : "item"}At`);
   readIterations(t, { loop, counter, range, carried: variablesAssignedIn(t, [loop.statement]) }, (at) => {
-    bind(t, name, contentOf(t, descend(view, at), expression));
+    if (entry) bind(t, entry[0].name, scalar("number", at));
+    bind(t, entry?.[1].name ?? name, contentOf(t, descend(view, at), expression));
     readStatements(t, statementsOf(loop.statement));
   });
 }

@@ -4,6 +4,7 @@ import { diagnose } from "../ir/catalogue.js";
 import type { Diagnostic } from "../ir/diagnostic.js";
 import { sparseLength } from "./allocation.js";
 import { readRegion } from "./assemble.js";
+import { noteCallbackNests } from "./callback-nests.js";
 import { constantOf } from "./constants.js";
 import { Names } from "./names.js";
 import type { References, Region } from "./references.js";
@@ -32,13 +33,23 @@ export function findSites(references: References): { sites: NestSite[]; diagnost
   const sites: NestSite[] = [];
   const diagnostics = new Map<string, Diagnostic>();
   const names = new Names();
+  const named = (site: NestSite, statement: ts.Statement): NestSite => ({
+    ...site,
+    nest: { ...site.nest, name: names.fresh(nameAround(statement)) },
+  });
+  const split = (loops: readonly ts.Statement[]): NestSite[] =>
+    loops.flatMap((loop) => {
+      const run = longestRun(references, [loop]);
+      return run && !(run instanceof Refusal) ? [named(run.site, loop)] : [];
+    });
 
   const search = (statements: readonly ts.Statement[]): void => {
     for (let position = 0; position < statements.length; position++) {
       const statement = statements[position];
       const run = isLoop(unlabelled(statement)) ? longestRun(references, statements.slice(position)) : undefined;
       if (run && !(run instanceof Refusal)) {
-        sites.push({ ...run.site, nest: { ...run.site.nest, name: names.fresh(nameAround(statement)) } });
+        const loops = statements.slice(position, position + run.length).filter((one) => isLoop(unlabelled(one)));
+        sites.push({ ...named(run.site, statement), ...(loops.length > 1 && { split: () => split(loops) }) });
         position += run.length - 1;
         continue;
       }
@@ -56,7 +67,9 @@ export function findSites(references: References): { sites: NestSite[]; diagnost
     }
   };
   searchInside(references.source.file);
-  return { sites, diagnostics: [...diagnostics.values()] };
+  const reported = [...diagnostics.values()];
+  const covered = [...sites, ...reported].map(({ span }) => span);
+  return { sites, diagnostics: [...reported, ...noteCallbackNests(references, covered)] };
 }
 
 /** The longest run that starts at the first statement, which is a loop, and ends at a loop. */
@@ -137,9 +150,10 @@ function growsArray(references: References, statement: ts.Statement): boolean {
 function looksLikeNest({ checker }: References, statement: ts.Statement): boolean {
   const inner = executed(statement).filter(isLoop).slice(1);
   return inner.flatMap(executed).some((node) => {
-    const storage = ts.isElementAccessExpression(node)
-      ? storageOf(checker, checker.getTypeAtLocation(node.expression))
-      : undefined;
+    const storage =
+      ts.isElementAccessExpression(node) || ts.isForOfStatement(node)
+        ? storageOf(checker, checker.getTypeAtLocation(node.expression))
+        : undefined;
     return storage !== undefined && storage.element !== "char";
   });
 }

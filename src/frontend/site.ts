@@ -1,6 +1,6 @@
 // What the frontend hands on: each nest, and the plain data from which its call is written.
 import type { Diagnostic, Span } from "../ir/diagnostic.js";
-import type { Nest } from "../ir/nest.js";
+import type { Formula, Nest } from "../ir/nest.js";
 
 /** A variable or property that takes the value of a returned scalar. */
 export interface Result {
@@ -13,6 +13,16 @@ export interface Result {
 export interface TableRead extends Result {
   /** Where the source reads it. */
   readonly spans: readonly Span[];
+}
+
+/** An empty array that the source loops grow. The kernels fill one made whole, whose elements it then takes. */
+export interface BuiltArray {
+  readonly name: string;
+  readonly target: string;
+  readonly extents: readonly Formula[];
+  readonly fill: number | boolean;
+  /** The constructor of its rows, if they are typed. */
+  readonly typed?: string;
 }
 
 export interface NestSite {
@@ -41,6 +51,9 @@ export interface NestSite {
   /** Allocations before the statements that only the source loop needs. */
   readonly deferred: readonly Span[];
   readonly reads: readonly TableRead[];
+  readonly built: readonly BuiltArray[];
+  /** For a run of several loops, reads each as a site of its own. */
+  readonly split?: () => NestSite[];
 }
 
 export interface SourceModule {

@@ -4,6 +4,7 @@ import { choose } from "./branches.js";
 import { readCall } from "./calls.js";
 import { assignVariable, contentOf, descend, isCell, retain, storeCell } from "./cells.js";
 import { combine, readElement, readProperty, readTest, readValue } from "./expressions.js";
+import { readGrowth, readRowDeclaration } from "./growth.js";
 import { readLoop } from "./loops.js";
 import { refuse } from "./refusal.js";
 import { chainOf, descendants, executed, isAssignment, isBinary, isIncrement, isLoop, isVar } from "./syntax.js";
@@ -76,11 +77,13 @@ export function readDeclarations(t: Translation, list: ts.VariableDeclarationLis
   if (list.flags & ts.NodeFlags.Using) refuse("TW110", list);
   for (const declaration of list.declarations) {
     const { name, initializer } = declaration;
+    if (readRowDeclaration(t, declaration)) continue;
     if (initializer && ts.isArrayBindingPattern(name) && ts.isArrayLiteralExpression(initializer)) {
       const values = readTuple(t, initializer, name.elements.length);
       name.elements.forEach((element, position) => bind(t, plainElement(element).name, values[position]));
     } else if (initializer) {
-      bind(t, name, readValue(t, initializer));
+      const value = unwrap(initializer);
+      bind(t, name, isAssignment(value) ? readAssignment(t, value, true) : readValue(t, initializer));
     } else if (!isVar(declaration) && ts.isIdentifier(name)) {
       declareUnset(t, declaration, name);
     }
@@ -102,7 +105,7 @@ function declareUnset(t: Translation, declaration: ts.VariableDeclaration, name:
   if (variable.cell) assignVariable(t, variable, literal(variable.cell.type === "boolean" ? false : NaN), name);
 }
 
-function plainElement(element: ts.ArrayBindingElement): ts.BindingElement {
+export function plainElement(element: ts.ArrayBindingElement): ts.BindingElement {
   return ts.isBindingElement(element) && !element.dotDotDotToken ? element : refuse("TW110", element.parent);
 }
 
@@ -134,6 +137,7 @@ function readTuple(t: Translation, tuple: ts.ArrayLiteralExpression, length: num
 /** An expression that is evaluated for its effect. */
 export function readEffect(t: Translation, source: ts.Expression): void {
   const node = unwrap(source);
+  if (readGrowth(t, node)) return;
   if (isBinary(node, ts.SyntaxKind.CommaToken)) {
     readEffect(t, node.left);
     readEffect(t, node.right);

@@ -23,7 +23,12 @@ export interface Table {
   };
 }
 
-export function findTables(t: Translation, { body, rowLengths }: Unflattened): Map<SourceArray, Table> {
+/** `mayBeLocal` is false when what later code reads cannot be worked out before the nest has run. */
+export function findTables(
+  t: Translation,
+  { body, rowLengths }: Unflattened,
+  mayBeLocal: boolean,
+): Map<SourceArray, Table> {
   const accessed = new Set(
     nodesIn(body)
       .flatMap(accessesOf)
@@ -35,7 +40,7 @@ export function findTables(t: Translation, { body, rowLengths }: Unflattened): M
     const declaration = array.symbol.valueDeclaration as ts.VariableDeclaration;
     const allocation = declaration.initializer && allocationOf(t.references, declaration.initializer);
     if (allocation?.element !== array.element || allocation.extents.length !== array.rank) continue;
-    const isPlain = !rowLengths.has(array.name) && !array.lengths.some(Boolean);
+    const isPlain = mayBeLocal && !rowLengths.has(array.name) && !array.lengths.some(Boolean);
     const local = isPlain
       ? attempt(() => t.capture(() => asLocal(t, array.symbol!, declaration, allocation)))
       : undefined;

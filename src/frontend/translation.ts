@@ -2,6 +2,7 @@
 import type { ts } from "ts-morph";
 import { namesIn } from "../ir/formula.js";
 import type { ArrayShape, Element, Expression, Formula, NestNode } from "../ir/nest.js";
+import type { NewRow } from "./growth.js";
 import { Names } from "./names.js";
 import type { References, Region } from "./references.js";
 import { refuse } from "./refusal.js";
@@ -108,6 +109,11 @@ export class Translation {
   readonly counters = new Map<string, Counter>();
   /** Conditions, as TypeScript, that the inlining of methods relies on. */
   readonly preconditions = new Set<string>();
+  readonly newRows = new Map<SourceArray, NewRow>();
+  /** A `push` of a cell, for each array that has one. */
+  readonly pushes = new Map<SourceArray, ts.Node>();
+  /** The statements, such as `c.push(row)`, that were read with their row's declaration. */
+  readonly attachments = new Set<ts.Node>();
   readonly frames: Frame[] = [{ variables: new Map(), mayStore: true }];
   guards: { holds: Formula; otherwise: string }[] = [];
   rotations: Rotation[] = [];

@@ -58,6 +58,11 @@ export const CATALOGUE = {
     message: "the file cannot be compiled",
     help: "give a readable TypeScript file, and split any expression that is thousands of terms long",
   },
+  TW114: {
+    severity: "note",
+    message: "this nest loops through callbacks, so it stays as written",
+    help: "write each level as a `for` or `for...of` loop",
+  },
   TW201: kept(
     "the analysis of this nest ran out of its budget",
     "split it into smaller nests, or use fewer distinct bounds and `%` conditions",

@@ -95,7 +95,7 @@ describe("diagnostics", () => {
     ["TW106", `let k = 0; const g = () => k++; ${nest("a[i][j] = g();")}`, "k++"],
     ["TW107", nest("if (a[i][j] < 0) j++;"), "j"],
     ["TW108", nest("s += a[i][j];"), "s += a[i][j]"],
-    ["TW109", "for (let i = 0; i < n; i++) { c[i] = []; for (let j = 0; j < m; j++) c[i][j] = 0; }", "c[i]"],
+    ["TW109", "for (let i = 0; i < n; i++) { c[i] = []; for (let j = 0; j < m; j++) c[i][j] = 0; }", "c[i] = []"],
     ["TW110", nest("switch (j) { case 0: a[i][j] = 0; }"), "switch"],
     ["TW111", `let row = v; ${nest("a[i][j] = row[j]; row = b[i];")}`, "row"],
     ["TW112", `const h0 = (x: number) => x; ${doubling.join("")} ${nest("a[i][j] = h9(a[i][j]);")}`, "for"],
