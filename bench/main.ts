@@ -15,8 +15,9 @@ import { peers } from "./suites/peers.js";
 import { recursion } from "./suites/recursion.js";
 import { small } from "./suites/small.js";
 import { threads } from "./suites/threads.js";
+import { tuning } from "./suites/tuning.js";
 
-const SUITES: Record<string, Suite> = { loops, threads, small, memory, build, peers, recursion };
+const SUITES: Record<string, Suite> = { loops, threads, small, memory, build, peers, recursion, tuning };
 
 interface Options {
   readonly backend: Backend;
@@ -52,6 +53,9 @@ const program = new Command("npm run bench --")
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2))
   .parse();
 const { backend, sizes, cases, quick = false, json, chart } = program.opts<Options>();
+
+// Every figure is for the defaults, whatever this user has tuned.
+process.env.TILEWRIGHT_TUNING = "off";
 
 const context: Context = {
   backend,

@@ -6,6 +6,7 @@ import { addBuildCommand } from "./build.js";
 import { addExplainCommand } from "./explain.js";
 import { addPathsCommand } from "./paths.js";
 import { EXIT, reportError } from "./report.js";
+import { addTuneCommand } from "./tune.js";
 import { addVerifyCommand } from "./verify.js";
 
 const { version, description } = createRequire(import.meta.url)("tilewright/package.json") as Record<string, string>;
@@ -19,6 +20,7 @@ const program = new Command("tilewright")
 addBuildCommand(program);
 addVerifyCommand(program);
 addExplainCommand(program);
+addTuneCommand(program);
 addPathsCommand(program);
 
 // A reader such as `head` may close the pipe early.

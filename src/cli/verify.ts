@@ -16,7 +16,7 @@ export function addVerifyCommand(program: Command): void {
     .action(verify);
 }
 
-function integerBetween(least: number, most: number): (text: string) => number {
+export function integerBetween(least: number, most: number): (text: string) => number {
   return (text) => {
     if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
     throw new InvalidArgumentError(`Give an integer from ${least} to ${most}.`);

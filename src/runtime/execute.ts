@@ -12,9 +12,10 @@ import type { Arguments } from "./parameters.js";
 import { acquirePool, stopPool, type Pool } from "./pool.js";
 import type { Program } from "./program.js";
 import { runSteps } from "./scheduler.js";
-import { isForced, settings, threadCount } from "./settings.js";
+import { isForced, settings, threadsForRun } from "./settings.js";
 import { createTiler } from "./tiles.js";
 import { chooseTiling } from "./tiling.js";
+import type { AppliedTuning } from "./tuning.js";
 
 /** The last values of a nest's `returned` scalars: 0 or 1 for a boolean, undefined for one that it did not write. */
 export type Scalars = Readonly<Record<string, number | undefined>>;
@@ -26,8 +27,7 @@ const WORKERS_PAY_FROM = 6_000_000;
 
 let shareableTime = 0;
 
-function poolFor({ kernels }: Estimate, forced: boolean): Pool | undefined {
-  const threads = threadCount();
+function poolFor({ kernels }: Estimate, forced: boolean, threads: number): Pool | undefined {
   if (threads === 1) return undefined;
   const pays = kernels >= SHARED_RUN && (shareableTime += kernels) >= WORKERS_PAY_FROM;
   return forced || pays ? acquirePool(threads) : undefined;
@@ -39,6 +39,7 @@ export function execute(
   code: Code,
   given: Arguments,
   estimate: Estimate,
+  tuning: AppliedTuning | undefined,
 ): { readonly scalars: Scalars; readonly statistics: Statistics } {
   const { plan, bands } = program;
   const forced = isForced();
@@ -46,8 +47,10 @@ export function execute(
   checkAliasing(operands);
 
   // Workers start up while the arrays are copied.
-  const pool = poolFor(estimate, forced);
-  const tilings = bands.map((band) => chooseTiling(band, settings(), forced ? estimate.work : undefined));
+  const pool = poolFor(estimate, forced, threadsForRun(tuning?.threads));
+  const tilings = bands.map((band) =>
+    chooseTiling(band, settings(), forced ? estimate.work : undefined, tuning?.tiles),
+  );
   const layout = layOut(program, operands, tilings, pool?.threads ?? 1);
   const { placements } = layout;
   const arena = reserveArena(code.backend, layout.bytes);

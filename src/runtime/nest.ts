@@ -7,6 +7,7 @@ import { Parameters, type Arguments } from "./parameters.js";
 import type { Kernels, Plan } from "./plan.js";
 import { compileProgram, type Program } from "./program.js";
 import { isForced, settings, threadCount, tracing, whenConfigured, type Settings } from "./settings.js";
+import { tuningFor } from "./tuning.js";
 
 export type { Scalars };
 
@@ -87,8 +88,15 @@ class Nest implements CompiledLoop {
       if (!this.code && (this.forgone += predicted.saving) < FIRST_USE) return "small input";
     }
     this.code ??= compileKernels(this.kernels);
-    const { scalars, statistics } = execute(program, this.code, values, predicted);
-    report({ nest: this.plan.name, backend: this.kernels.backend, optimised: true, ...statistics });
+    const tuning = tuningFor(this.plan, this.kernels, this.code.backend);
+    const { scalars, statistics } = execute(program, this.code, values, predicted, tuning);
+    report({
+      nest: this.plan.name,
+      backend: this.kernels.backend,
+      optimised: true,
+      tuned: tuning !== undefined,
+      ...statistics,
+    });
     return scalars;
   }
 

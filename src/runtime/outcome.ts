@@ -14,7 +14,8 @@ export interface Statistics {
 
 /** What became of one run of a nest. */
 export type Outcome = { readonly nest: string; readonly backend: Kernels["backend"] } & (
-  ({ readonly optimised: true } & Statistics) | { readonly optimised: false; readonly reason: string }
+  | ({ readonly optimised: true; readonly tuned: boolean } & Statistics)
+  | { readonly optimised: false; readonly reason: string }
 );
 
 /** Thrown to give a run back to the source loop. It is no `Error`, since taking a stack trace is slow. */
@@ -55,5 +56,5 @@ function traceLine(outcome: Outcome): string {
   if (!outcome.optimised) return `${start} not used, source loop (${outcome.reason.replace(/\s+/g, " ")})`;
   const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
   const size = outcome.tileSize > 0 ? ` of size ${outcome.tileSize}` : "";
-  return `${start}, ${counted(outcome.threads, "thread")}, ${counted(outcome.tasks, "task")}${size}`;
+  return `${start}, ${counted(outcome.threads, "thread")}, ${counted(outcome.tasks, "task")}${size}${outcome.tuned ? ", tuned" : ""}`;
 }

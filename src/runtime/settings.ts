@@ -22,7 +22,9 @@ const forcedByEnvironment = isOn("TILEWRIGHT_FORCE");
 export const tracing = isOn("TILEWRIGHT_TRACE");
 
 let current: Settings = { r: undefined, base: undefined, threads: undefined, force: undefined, onProgress: undefined };
-let defaultThreads: number | undefined;
+let environmentThreads: { readonly count: number | undefined } | undefined;
+let cores: number | undefined;
+let widestRun = 1;
 let onChange: (() => void) | undefined;
 
 /** Changes the settings that are named, for every nest. Returns the former ones, which restore it when passed back. */
@@ -53,11 +55,20 @@ export function isForced(): boolean {
   return current.force ?? forcedByEnvironment;
 }
 
+/** The count that `configure` or the environment asks for, if either does. */
+export function chosenThreads(): number | undefined {
+  return current.threads ?? (environmentThreads ??= { count: threadsFromEnvironment() }).count;
+}
+
 export function threadCount(): number {
-  if (current.threads !== undefined) return current.threads;
-  const os = builtin("node:os");
-  if (!os) return 1;
-  return (defaultThreads ??= threadsFromEnvironment() ?? os.availableParallelism());
+  return chosenThreads() ?? (cores ??= builtin("node:os")?.availableParallelism()) ?? 1;
+}
+
+/** Nests share one pool, which is slow to resize. So a tuned count above 1 gives way to a larger one that has run. */
+export function threadsForRun(tuned: number | undefined): number {
+  if (chosenThreads() !== undefined) return threadCount();
+  const wanted = Math.min(tuned ?? Infinity, threadCount());
+  return wanted === 1 ? 1 : (widestRun = Math.max(widestRun, wanted));
 }
 
 function threadsFromEnvironment(): number | undefined {

@@ -1,15 +1,10 @@
 // The process in which users' code runs, so that a loop that never ends can be stopped.
 import { once } from "node:events";
 import { register } from "node:module";
-import type { Signature } from "../frontend/signatures.js";
-import type { Modules } from "./loader.js";
+import type { Export } from "./exports.js";
 import { type Callable, runTrials, type Verdict } from "./trials.js";
 
-export interface Job {
-  readonly modules: Modules;
-  readonly sourceUrl: string;
-  readonly generatedUrl: string;
-  readonly signature: Signature;
+export interface Job extends Export {
   readonly seed: number;
 }
 

@@ -1,11 +1,7 @@
-import { fork } from "node:child_process";
-import { dirname, join, parse, resolve } from "node:path";
-import { pathToFileURL } from "node:url";
-import { type Backend, compile } from "../compile.js";
-import { readSignatures } from "../frontend/signatures.js";
-import { transpile } from "../frontend/transpile.js";
+import type { Backend } from "../compile.js";
 import type { Diagnostic } from "../ir/diagnostic.js";
 import type { Job, Message } from "./child.js";
+import { compileExports, forkQuietly } from "./exports.js";
 import type { Verdict } from "./trials.js";
 
 export interface VerifyOptions {
@@ -26,39 +22,19 @@ export interface Verification {
 const LEAST_SECONDS_TO_LOAD = 30;
 
 export async function prepareVerification(path: string, text: string, options: VerifyOptions): Promise<Verification> {
-  // The folder is never made: its modules are served from memory.
-  const outDir = join(dirname(resolve(path)), ".tilewright-verify");
-  const { files, diagnostics, source, nests } = await compile(path, { outDir, backend: options.backend, text });
-  if (files.length === 0) return { source, diagnostics, functions: [] };
-
-  const urlOf = (file: string): string => pathToFileURL(file).href;
-  const scripts = [{ path, text: source }, ...files].map((file) => [urlOf(file.path), transpile(file.text, file.path)]);
-  const generated = files.find((file) => parse(file.path).name === parse(path).name) ?? files[0];
-  const job = {
-    modules: Object.fromEntries(scripts) as Job["modules"],
-    sourceUrl: urlOf(path),
-    generatedUrl: urlOf(generated.path),
-    seed: options.seed,
-  };
-  const functions = readSignatures(path, source)
-    .filter(({ spans }) =>
-      nests.some(({ span }) => spans.some(({ start, end }) => start <= span.start && span.end <= end)),
-    )
-    .map((signature) => ({
-      name: signature.name,
-      verify: async (): Promise<Verdict> =>
-        signature.obstacle
-          ? { kind: "unverified", reason: signature.obstacle }
-          : supervise({ ...job, signature }, options.timeout),
-    }));
+  const { source, diagnostics, exports } = await compileExports(path, text, options.backend);
+  const functions = exports.map((each) => ({
+    name: each.signature.name,
+    verify: async (): Promise<Verdict> =>
+      each.signature.obstacle
+        ? { kind: "unverified", reason: each.signature.obstacle }
+        : supervise({ ...each, seed: options.seed }, options.timeout),
+  }));
   return { source, diagnostics, functions };
 }
 
 function supervise(job: Job, timeout: number): Promise<Verdict> {
-  const child = fork(new URL("./child.js", import.meta.url), {
-    serialization: "advanced",
-    stdio: ["ignore", "ignore", "ignore", "ipc"],
-  });
+  const child = forkQuietly(new URL("./child.js", import.meta.url));
   return new Promise((settle) => {
     let step = "";
     let timer: NodeJS.Timeout | undefined;
