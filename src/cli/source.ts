@@ -5,7 +5,11 @@ import { readText } from "../io/decode.js";
 import { FileError } from "../io/errors.js";
 
 /** A record, so that the type checker notices a new back end; importing their list would load the compiler. */
-const BACKEND_HELP: Record<Backend, string> = { wasm: "WebAssembly with SIMD", js: "plain TypeScript" };
+const BACKEND_HELP: Record<Backend, string> = {
+  wasm: "WebAssembly with SIMD",
+  native: "C compiled on first use",
+  js: "plain TypeScript",
+};
 
 export const backendOption = (): Option =>
   new Option("--backend <name>", `what kernels are written in: ${Object.values(BACKEND_HELP).join(", or ")}`)

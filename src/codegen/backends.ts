@@ -2,13 +2,14 @@
 import type { KernelModule, Target } from "../ir/kernel.js";
 import type { PlannedNest } from "../plan-nest.js";
 import { slot, type Plan, type Step } from "../runtime/plan.js";
+import { packC } from "./c/kernels.js";
 import { JS_TARGET, printScriptKernels } from "./js/print.js";
 import { generateKernel } from "./kernel/generate.js";
 import { plainWhenNonNegative } from "./kernel/signs.js";
 import { assemble } from "./wasm/assemble.js";
 import { printWat, WASM_TARGET } from "./wasm/print.js";
 
-export const BACKENDS = ["wasm", "js"] as const;
+export const BACKENDS = ["wasm", "native", "js"] as const;
 export type Backend = (typeof BACKENDS)[number];
 
 export interface EmittedKernels {
@@ -39,7 +40,8 @@ export async function emitKernels(nest: PlannedNest, backend: Backend, fastMath:
       return { expression: `{ backend: "js", functions: ${printScriptKernels(moduleFor(JS_TARGET))} }` };
     const wat = printWat(moduleFor(WASM_TARGET));
     const base64 = Buffer.from(await assemble(wat)).toString("base64");
-    return { expression: JSON.stringify({ backend, base64 }), wat };
+    const native = backend === "native" && { ...packC(moduleFor), contract: fastMath };
+    return { expression: JSON.stringify({ backend, base64, ...native }), wat };
   }
 
   const printed = await print();

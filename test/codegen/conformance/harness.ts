@@ -5,6 +5,8 @@ import { slot, type Element } from "../../../src/runtime/plan.js";
 
 export interface Backend {
   readonly target: Target;
+  /** The types to test, if not the scalars and the vectors that fill a register. */
+  readonly types?: readonly ValueType[];
   /** Runs the module's kernels in order. Addresses count from the start of `memory`, and the frame is at FRAME. */
   run(module: KernelModule, memory: WebAssembly.Memory): Promise<void>;
 }

@@ -41,7 +41,7 @@ function arrange({ lanes }: ValueType, element: Element, { stride, inFrame }: La
 }
 
 export function describeMemory(backend: Backend) {
-  describe.each(typesOf(backend.target))("memory for $lanes x $lane", (type) => {
+  describe.each(backend.types ?? typesOf(backend.target))("memory for $lanes x $lane", (type) => {
     const { lane, lanes } = type;
     const layouts: Layout[] = lanes === 1 ? [{}] : LAYOUTS;
     const loadable = ELEMENTS.filter((element) => canLoad(type, element));

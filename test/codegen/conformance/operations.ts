@@ -44,6 +44,8 @@ const SHIFTS: Table = { shl: (a, b) => a << b, shr: (a, b) => a >> b, ushr: (a, 
 const CALLS: Record<string, Reference> = {
   exp: Math.exp,
   round: Math.round,
+  sign: Math.sign,
+  clz32: Math.clz32,
   pow: Math.pow,
   remainder: (a, b) => a % b,
 };
@@ -56,7 +58,7 @@ function primitivesOf({ lane, lanes }: ValueType): Table {
 const SIDE = 128;
 
 export function describeOperations(backend: Backend) {
-  describe.each(typesOf(backend.target))("operations on $lanes x $lane", (type) => {
+  describe.each(backend.types ?? typesOf(backend.target))("operations on $lanes x $lane", (type) => {
     const { lane, lanes } = type;
     const mask = { ...type, mask: true };
     const single = lane === "f64" ? F64 : I32;
