@@ -37,7 +37,8 @@ export interface NestReport {
   readonly rows: readonly (Standing & Shape)[];
 }
 
-export type Message = { readonly report: NestReport } | { readonly end: true; readonly failure?: string };
+export type Message =
+  { readonly nestCount: number } | { readonly report: NestReport } | { readonly end: true; readonly failure?: string };
 
 const send = (message: Message): Promise<void> => new Promise((sent) => process.send?.(message, () => sent()));
 
@@ -94,6 +95,7 @@ async function run({ modules, generatedUrl, signature, size, deadline, done }: J
   if (nests.size === 0) throw new Error(`at n = ${input.n} the source loop runs (${fallback}); try a larger --size`);
   if (digestOf(values) !== digest) throw new Error("two equal calls give different results, so none can be checked");
   const pending = [...nests.values()].filter(({ key }) => !done.includes(key.fingerprint));
+  await send({ nestCount: pending.length });
   for (const [at, nest] of pending.entries()) {
     await tuneNest(entry, input, nest, digest, now() + (deadline - now()) / (pending.length - at));
   }

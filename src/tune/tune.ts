@@ -12,11 +12,11 @@ export interface TuneOptions {
 export interface ExportReport {
   readonly name: string;
   readonly nests: readonly NestReport[];
-  /** Why it is not tuned, if it is not. */
+  /** Why some or all of its nests are not tuned. */
   readonly failure?: string;
 }
 
-const OUT_OF_TIME = "the budget ran out before anything was compared; raise --budget, or give a smaller --size";
+const OUT_OF_TIME = "the budget ran out before each of its nests was timed; raise --budget, or give a smaller --size";
 
 export async function tuneExports(exports: readonly Export[], { budget, size }: TuneOptions): Promise<ExportReport[]> {
   const end = now() + budget;
@@ -35,16 +35,18 @@ export async function tuneExports(exports: readonly Export[], { budget, size }: 
 function supervise(job: Job): Promise<ExportReport> {
   const child = forkQuietly(new URL("./child.js", import.meta.url));
   const latest = new Map<string, NestReport>();
+  let nestCount = Infinity;
   return new Promise((settle) => {
-    const finish = (failure?: string): void => {
+    const finish = (failure: string | undefined, keepsResults = failure === undefined): void => {
       clearTimeout(timer);
       child.removeAllListeners("message").kill("SIGKILL");
-      settle({ name: job.signature.name, nests: failure === undefined ? [...latest.values()] : [], failure });
+      settle({ name: job.signature.name, nests: keepsResults ? [...latest.values()] : [], failure });
     };
     const milliseconds = Math.max(0, 1000 * (job.deadline - now()));
-    const timer = setTimeout(() => finish(latest.size === 0 ? OUT_OF_TIME : undefined), milliseconds);
+    const timer = setTimeout(() => finish(latest.size < nestCount ? OUT_OF_TIME : undefined, true), milliseconds);
     child.on("message", (message: Message) => {
       if ("report" in message) latest.set(message.report.key.fingerprint, message.report);
+      else if ("nestCount" in message) nestCount = message.nestCount;
       else finish(message.failure);
     });
     child.on("error", (error) => finish(error.message));
