@@ -32,7 +32,9 @@ export function select(out: Prelude, shape: Shape, mask: C, yes: C, no: C): C {
   ] as const;
   return out.apply(`select_${nameOf(shape)}`, shape, operands, () => {
     const [b, c] = [out.cast(bits, "b"), out.cast(bits, "c")];
-    return `return ${out.cast(shape, `((${b} & a) | (${c} & ~a))`)};`;
+    // With ~a in place of a == 0, GCC makes two exclusive-ors of this instead of a blend.
+    const arms = `${out.type(bits)} yes = ${b} & a, no = ${c} & ${compare(out, bits, "a", "==", "0")};`;
+    return `${arms}\nreturn ${out.cast(shape, "(yes | no)")};`;
   });
 }
 

@@ -27,13 +27,22 @@ export function printLoad(scope: Scope, shape: Shape, place: Place): C {
   const stride = strideOf(scope, shape, place);
   const loaded = withLane(shape, firstStop(one.lane, shape.lane));
   if (stride === undefined) return convert(out, loaded, shape.lane, loadAdjacent(out, cells, loaded, address));
-  // Lane by lane: a hardware gather gains little at best, and is several times slower on many CPUs.
+  return convert(out, loaded, shape.lane, gather(out, one, loaded, address, stride));
+}
+
+/**
+ * A hardware gather beats loading lane by lane only for full registers on Intel CPUs from Sapphire Rapids on, which
+ * are those with AVX512-FP16. On earlier ones and on AMD's it can be several times slower.
+ */
+function gather(out: Prelude, cell: Shape, shape: Shape, address: C, stride: C): C {
   const operands = [address, stride].map((operand) => [INDEX, operand] as const);
-  const gathered = out.apply(`gather_${one.lane}_${nameOf(loaded)}`, loaded, operands, () => {
-    const lane = (index: number): C => `(${loaded.lane})${out.cell(one, `a + ${index} * b`)}`;
-    return `return ${out.vector(loaded, lane)};`;
+  return out.apply(`gather_${cell.lane}_${nameOf(shape)}`, shape, operands, () => {
+    const portable = `return ${out.vector(shape, (lane) => `(${shape.lane})${out.cell(cell, `a + ${lane} * b`)}`)};`;
+    if (cell.lane !== "f64" || shape.lanes !== 8) return portable;
+    const offsets = out.vector(withLane(shape, "i64"), (lane) => `${lane} * b`);
+    const hardware = `return __builtin_ia32_gatherdiv8df((f64x8){0}, &${out.cell(cell, "a")}, ${offsets}, 255, 1);`;
+    return ["#ifdef __AVX512FP16__", hardware, "#else", portable, "#endif"].join("\n");
   });
-  return convert(out, loaded, shape.lane, gathered);
 }
 
 function loadAdjacent(out: Prelude, cells: Shape, shape: Shape, address: C): C {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import type { Place, ValueType } from "../../../src/ir/kernel.js";
+import type { Instruction, Place, ValueType } from "../../../src/ir/kernel.js";
 import type { Element } from "../../../src/runtime/plan.js";
 import {
   asStored,
@@ -26,16 +26,16 @@ const canLoad = ({ lane }: ValueType, element: Element) =>
   lane === "f64" || (bytesOf(element) <= bytesOf(lane) && element !== "f32");
 
 /** Each vector has a run of cells to itself, with room on both sides of its first lane. */
-function arrange({ lanes }: ValueType, element: Element, { stride, inFrame }: Layout) {
+function arrange({ lanes }: ValueType, element: Element, { stride, inFrame }: Layout, id: number) {
   const bytes = bytesOf(element);
   return {
     length: 8 * COUNT,
     indexOf: (k: number) => 8 * (k - (k % lanes)) + 4 * lanes + (k % lanes) * (stride ?? 1),
-    slots: { pitch: bytes * (stride ?? 1) },
+    slots: { [`pitch${id}`]: bytes * (stride ?? 1) },
     place: (origin: number): Place => ({
       ...cell(element, origin, ["*", 8, "i"]),
       offset: 4 * lanes * bytes,
-      stride: inFrame ? "pitch" : stride && stride * bytes,
+      stride: inFrame ? `pitch${id}` : stride && stride * bytes,
     }),
   };
 }
@@ -46,34 +46,41 @@ export function describeMemory(backend: Backend) {
     const layouts: Layout[] = lanes === 1 ? [{}] : LAYOUTS;
     const loadable = ELEMENTS.filter((element) => canLoad(type, element));
 
+    /** One kernel covers all layouts, since a back end may be slow to compile. */
+    const runAll = (machine: Machine, cases: { body: Instruction[]; slots: Record<string, number> }[]) =>
+      machine.run(
+        cases.map(({ body }) => loop("i", 0, COUNT, lanes, body)),
+        Object.assign({}, ...cases.map(({ slots }) => slots)),
+      );
+
     test.each(loadable)("loads %s", async (element) => {
-      for (const layout of [...layouts, { stride: 0 }]) {
-        const { length, indexOf, slots, place } = arrange(type, element, layout);
-        const machine = new Machine(backend);
+      const machine = new Machine(backend);
+      const cases = [...layouts, { stride: 0 }].map((layout, id) => {
+        const { length, indexOf, slots, place } = arrange(type, element, layout, id);
         const source = machine.array(element, Array(length).fill(UNTOUCHED));
         samples(element, COUNT).forEach((x, k) => (source[indexOf(k)] = x));
         const out = machine.array(lane, Array(COUNT).fill(0));
-        const body = [load("x", type, place(source.byteOffset)), store(cell(lane, out.byteOffset, "i"), "x")];
-        await machine.run([loop("i", 0, COUNT, lanes, body)], slots);
-        expect([...out], JSON.stringify(layout)).toEqual(
-          [...out.keys()].map((k) => asStored(lane, source[indexOf(k)])),
-        );
-      }
+        const body = [load(`x${id}`, type, place(source.byteOffset)), store(cell(lane, out.byteOffset, "i"), `x${id}`)];
+        return { layout, body, slots, out, expected: [...out.keys()].map((k) => asStored(lane, source[indexOf(k)])) };
+      });
+      await runAll(machine, cases);
+      for (const { layout, out, expected } of cases) expect([...out], JSON.stringify(layout)).toEqual(expected);
     });
 
     test.each(ELEMENTS)("stores %s and leaves its neighbours alone", async (element) => {
-      for (const layout of layouts) {
-        const { length, indexOf, slots, place } = arrange(type, element, layout);
-        const machine = new Machine(backend);
-        const source = machine.array(lane, samples(lane, COUNT));
+      const machine = new Machine(backend);
+      const source = machine.array(lane, samples(lane, COUNT));
+      const cases = layouts.map((layout, id) => {
+        const { length, indexOf, slots, place } = arrange(type, element, layout, id);
         const out = machine.array(element, Array(length).fill(0));
         new Uint8Array(out.buffer, out.byteOffset, out.byteLength).fill(UNTOUCHED);
         const expected = out.slice();
         source.forEach((x, k) => (expected[indexOf(k)] = x));
-        const body = [load("x", type, cell(lane, source.byteOffset, "i")), store(place(out.byteOffset), "x")];
-        await machine.run([loop("i", 0, COUNT, lanes, body)], slots);
-        expect([...out], JSON.stringify(layout)).toEqual([...expected]);
-      }
+        const body = [load(`x${id}`, type, cell(lane, source.byteOffset, "i")), store(place(out.byteOffset), `x${id}`)];
+        return { layout, body, slots, out, expected };
+      });
+      await runAll(machine, cases);
+      for (const { layout, out, expected } of cases) expect([...out], JSON.stringify(layout)).toEqual([...expected]);
     });
 
     test.each(loadable)("reaches the last %s of memory without passing it", async (element) => {
