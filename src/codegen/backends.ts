@@ -1,5 +1,6 @@
 // A planned nest into kernels for one back end. Back ends share every decision and differ only in how they print.
-import type { KernelModule, Target } from "../ir/kernel.js";
+import { deflateSync } from "fflate";
+import type { Instruction, KernelModule, Target } from "../ir/kernel.js";
 import type { PlannedNest } from "../plan-nest.js";
 import { slot, type Plan, type Step } from "../runtime/plan.js";
 import { packC } from "./c/kernels.js";
@@ -23,6 +24,7 @@ export async function emitKernels(nest: PlannedNest, backend: Backend, fastMath:
   const frame = frameOf(nest.plan);
   const scanned = plainWhenNonNegative(nest.program, nest.plan.arrays);
   let scratchBytes = 0;
+  let faultless = true;
 
   function moduleFor(target: Target): KernelModule {
     const kernels = nest.baseCases.flatMap(({ name, code }) => {
@@ -30,6 +32,7 @@ export async function emitKernels(nest: PlannedNest, backend: Backend, fastMath:
       const exact = generateKernel(name, code, { ...options, plainExtrema: false });
       const plain = scanned && generateKernel(`${name}_plain`, code, { ...options, plainExtrema: true });
       scratchBytes = Math.max(scratchBytes, exact.scratchBytes);
+      faultless &&= !canFault(exact.body);
       return plain && JSON.stringify(plain.body) !== JSON.stringify(exact.body) ? [exact, plain] : [exact];
     });
     return { frame, kernels };
@@ -38,14 +41,28 @@ export async function emitKernels(nest: PlannedNest, backend: Backend, fastMath:
   async function print(): Promise<Omit<EmittedKernels, "plan">> {
     if (backend === "js")
       return { expression: `{ backend: "js", functions: ${printScriptKernels(moduleFor(JS_TARGET))} }` };
-    const wat = printWat(moduleFor(WASM_TARGET));
+    const module = moduleFor(WASM_TARGET);
+    const wat = printWat(module);
     const base64 = Buffer.from(await assemble(wat)).toString("base64");
+    const base64Wide = Buffer.from(deflateSync(await assemble(printWat(module, "i64")), { level: 9 })).toString(
+      "base64",
+    );
     const native = backend === "native" && { ...packC(moduleFor), contract: fastMath };
-    return { expression: JSON.stringify({ backend, base64, ...native }), wat };
+    return { expression: JSON.stringify({ backend, base64, base64Wide, ...native }), wat };
   }
 
   const printed = await print();
-  return { ...printed, plan: { ...nest.plan, frame, scratchBytes, ...(scanned && { plainWhenNonNegative: scanned }) } };
+  return {
+    ...printed,
+    plan: { ...nest.plan, frame, scratchBytes, faultless, ...(scanned && { plainWhenNonNegative: scanned }) },
+  };
+}
+
+function canFault(block: readonly Instruction[]): boolean {
+  return block.some((each) => {
+    if (each.kind === "for") return canFault(each.body);
+    return each.kind === "if" ? canFault(each.consequent) || canFault(each.alternative) : each.kind === "checkedIndex";
+  });
 }
 
 function frameOf({ parameters, steps, arrays }: PlannedNest["plan"]): string[] {

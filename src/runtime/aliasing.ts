@@ -1,4 +1,4 @@
-// Kernels work on copies, so a cell that is written must have one name only.
+// Kernels work on copies, and in another order, so a cell that is written must have one name only.
 import { flatIndex, type NumericArray, type Operand } from "./guards.js";
 import { Refusal } from "./outcome.js";
 

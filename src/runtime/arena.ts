@@ -1,65 +1,78 @@
 // Kernel memory. One arena of each kind serves every nest and every call.
-import { viewsOf, type KernelMemory } from "./backend.js";
+import type { KernelMemory } from "./backend.js";
+import { environment } from "./host.js";
+import { addressOf, adviseHugePages, unsharedView } from "./native/foreign.js";
 import { Refusal } from "./outcome.js";
-import type { Kernels, Views } from "./plan.js";
+import type { Kernels } from "./plan.js";
+import { createWideMemory, PAGE, PAGES, WIDE_PAGES } from "./wasm-memory.js";
+
+type Backend = Kernels["backend"];
 
 export interface Arena {
   readonly memory: KernelMemory;
-  readonly views: Views;
-  /** Every byte from this address up is zero. */
+  readonly buffer: ArrayBufferLike;
+  /** Whether it is a wasm memory with 64-bit addresses. */
+  readonly wide: boolean;
+  /** Every byte from this offset up is zero. */
   readonly zeroFrom: number;
+  /** Present once native kernels have used this buffer: where it lies, and its first bytes as an ordinary buffer. */
+  readonly native?: { readonly address: number; readonly unshared: ArrayBuffer | undefined };
 }
 
-interface ArenaKind {
-  readonly limit: number;
-  /** Memory of at least `bytes`: the former one grown, where that is possible. */
-  provide(bytes: number, former: KernelMemory | undefined): KernelMemory;
-}
+/** Gives memory of at least `bytes`: the former one grown, where that is possible. */
+type ArenaKind = (bytes: number, former: KernelMemory | undefined) => KernelMemory;
 
-const PAGE = 65536;
-const WASM_PAGES = 65536;
 const LARGE_BYTES = 64 * 2 ** 20;
 const IDLE_MILLISECONDS = 5000;
+const UNSHARED_BYTES = 2 ** 31;
 
-const KINDS: Readonly<Record<Kernels["backend"], ArenaKind>> = {
-  wasm: {
-    limit: WASM_PAGES * PAGE,
-    provide(bytes, former) {
-      if (!former || !("grow" in former && "buffer" in former)) {
-        return new WebAssembly.Memory({ initial: bytes / PAGE, maximum: WASM_PAGES, shared: true });
-      }
-      former.grow((bytes - former.buffer.byteLength) / PAGE);
-      return former;
-    },
-  },
-  js: {
-    limit: Infinity,
-    provide: (bytes) =>
-      typeof SharedArrayBuffer === "function" ? new SharedArrayBuffer(bytes) : new ArrayBuffer(bytes),
-  },
+const NARROW: ArenaKind = (bytes, former) => {
+  if (!(former instanceof WebAssembly.Memory)) {
+    return new WebAssembly.Memory({ initial: bytes / PAGE, maximum: PAGES, shared: true });
+  }
+  former.grow((bytes - former.buffer.byteLength) / PAGE);
+  return former;
 };
+const WIDE: ArenaKind = (bytes) => createWideMemory(bytes / PAGE);
+const BUFFER: ArenaKind = (bytes) =>
+  typeof SharedArrayBuffer === "function" ? new SharedArrayBuffer(bytes) : new ArrayBuffer(bytes);
 
 const arenas = new Map<ArenaKind, Arena>();
 let idleTimer: ReturnType<typeof setTimeout> | undefined;
 
-const gibibytes = (bytes: number): string => `${Number((bytes / 2 ** 30).toFixed(2))} GiB`;
+export const gibibytes = (bytes: number): string => `${Number((bytes / 2 ** 30).toFixed(2))} GiB`;
 
-/** The arena, grown to `bytes` if need be. The caller may write anywhere below that address. */
-export function reserveArena(backend: Kernels["backend"], bytes: number): Arena {
-  const kind = KINDS[backend];
-  if (bytes > kind.limit) {
-    throw new Refusal(`the arrays need ${gibibytes(bytes)}, and ${backend} memory holds ${gibibytes(kind.limit)}`);
+/** Native kernels share wasm's memory where it is large enough: it grows in place, and a nest may use either back end. */
+function kindFor(backend: Backend, bytes: number): ArenaKind {
+  if (backend === "js") return BUFFER;
+  const hasWasm = typeof WebAssembly === "object";
+  const fits = bytes <= PAGES * PAGE && environment("TILEWRIGHT_WIDE") !== "1";
+  if (backend === "native") return hasWasm && fits ? NARROW : BUFFER;
+  if (!hasWasm) throw new Refusal("WebAssembly is not available; build with --backend js");
+  if (bytes > WIDE_PAGES * PAGE) {
+    throw new Refusal(`the arrays need ${gibibytes(bytes)}, and wasm memory holds ${gibibytes(WIDE_PAGES * PAGE)}`);
   }
+  return fits ? NARROW : WIDE;
+}
+
+/** The arena, grown to `bytes` if need be. The caller may write anywhere below that offset. */
+export function reserveArena(backend: Backend, bytes: number): Arena {
+  const kind = kindFor(backend, bytes);
   let arena = arenas.get(kind);
-  if (!arena || arena.views.f64.byteLength < bytes) {
+  if (!arena || arena.buffer.byteLength < bytes) {
     try {
-      const memory = kind.provide(Math.ceil(bytes / PAGE) * PAGE, arena?.memory);
-      const views = viewsOf("buffer" in memory ? memory.buffer : memory);
-      arena = { memory, views, zeroFrom: memory === arena?.memory ? arena.zeroFrom : 0 };
-    } catch {
+      const memory = kind(Math.ceil(bytes / PAGE) * PAGE, arena?.memory);
+      const buffer = "buffer" in memory ? memory.buffer : memory;
+      arena = { memory, buffer, wide: kind === WIDE, zeroFrom: memory === arena?.memory ? arena.zeroFrom : 0 };
+    } catch (thrown) {
       arenas.delete(kind);
-      throw new Refusal(`${gibibytes(bytes)} of memory could not be allocated`);
+      throw thrown instanceof Refusal ? thrown : new Refusal(`${gibibytes(bytes)} of memory could not be allocated`);
     }
+  }
+  if (backend === "native" && !arena.native) {
+    const [address, size] = [addressOf(arena.buffer), arena.buffer.byteLength];
+    adviseHugePages(address, size);
+    arena = { ...arena, native: { address, unshared: unsharedView(address, Math.min(size, UNSHARED_BYTES)) } };
   }
   arenas.set(kind, { ...arena, zeroFrom: Math.max(arena.zeroFrom, bytes) });
   return arena;

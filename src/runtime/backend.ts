@@ -1,54 +1,63 @@
 // Turns kernels, which travel as data, into functions that one thread can call.
-import { Refusal } from "./outcome.js";
-import type { Kernels, ScriptKernel, Views } from "./plan.js";
+import type { NativeCode, NativeLinker } from "./native/link.js";
+import type { ScriptKernel, Views } from "./plan.js";
 
 export type KernelMemory = WebAssembly.Memory | ArrayBufferLike;
 
 export type Code =
   | { readonly backend: "wasm"; readonly module: WebAssembly.Module }
+  | NativeCode
   | { readonly backend: "js"; readonly functions: Readonly<Record<string, ScriptKernel>> };
 
 /** `Code` in a form that can be posted to a worker. */
 export type PortableCode =
-  Extract<Code, { backend: "wasm" }> | { readonly backend: "js"; readonly texts: Readonly<Record<string, string>> };
+  Exclude<Code, { backend: "js" }> | { readonly backend: "js"; readonly texts: Readonly<Record<string, string>> };
 
 /** Finds a kernel by name, bound to one thread's frame. */
 export type KernelTable = (name: string) => (() => void) | undefined;
 
-export function compileKernels(kernels: Kernels): Code {
-  if (kernels.backend === "js") return kernels;
-  if (typeof WebAssembly !== "object") throw new Refusal("WebAssembly is not available; build with --backend js");
-  const text = atob(kernels.base64);
-  const bytes = new Uint8Array(text.length);
-  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
-  return { backend: "wasm", module: new WebAssembly.Module(bytes) };
-}
-
 export function portable(code: Code): PortableCode {
-  if (code.backend === "wasm") return code;
+  if (code.backend !== "js") return code;
   const texts = Object.entries(code.functions).map(([name, kernel]) => [name, kernel.toString()]);
   return { backend: "js", texts: Object.fromEntries(texts) };
 }
 
-/** Refers to nothing outside itself, so that its text can be sent to a worker. */
+/**
+ * Where the engine limits the length of a view, as Node 20 does, that of a narrow element stops short.
+ * Refers to nothing outside itself, so that its text can be sent to a worker.
+ */
 export function viewsOf(buffer: ArrayBufferLike): Views {
+  function view<View>(Type: new (buffer: ArrayBufferLike, offset?: number, length?: number) => View): View {
+    try {
+      return new Type(buffer);
+    } catch {
+      return new Type(buffer, 0, 2 ** 32);
+    }
+  }
   return {
-    f64: new Float64Array(buffer),
-    f32: new Float32Array(buffer),
-    i32: new Int32Array(buffer),
-    u32: new Uint32Array(buffer),
-    i16: new Int16Array(buffer),
-    u16: new Uint16Array(buffer),
-    i8: new Int8Array(buffer),
-    u8: new Uint8Array(buffer),
-    u8clamped: new Uint8ClampedArray(buffer),
+    f64: view<Float64Array>(Float64Array),
+    f32: view<Float32Array>(Float32Array),
+    i32: view<Int32Array>(Int32Array),
+    u32: view<Uint32Array>(Uint32Array),
+    i16: view<Int16Array>(Int16Array),
+    u16: view<Uint16Array>(Uint16Array),
+    i8: view<Int8Array>(Int8Array),
+    u8: view<Uint8Array>(Uint8Array),
+    u8clamped: view<Uint8ClampedArray>(Uint8ClampedArray),
   };
 }
 
+/** What only some back ends need of a thread, made when one asks. */
+export interface Facilities {
+  views(): Views;
+  native(code: NativeCode): NativeLinker;
+}
+
 /** Refers to nothing outside itself, so that its text can be sent to a worker. */
-export function linkKernels(code: Code, memory: KernelMemory, frame: Float64Array, views: () => Views): KernelTable {
+export function linkKernels(code: Code, memory: KernelMemory, frame: Float64Array, thread: Facilities): KernelTable {
+  if (code.backend === "native") return thread.native(code)(code, frame);
   if (code.backend === "js") {
-    const all = views();
+    const all = thread.views();
     return (name) => {
       const kernel = code.functions[name];
       return kernel && (() => kernel(frame, all));

@@ -1,17 +1,21 @@
 // One optimised run of a nest, from its guards to its results.
 import { checkAliasing } from "./aliasing.js";
-import { releaseWhenIdle, reserveArena } from "./arena.js";
-import { linkKernels, portable, type Code, type KernelTable } from "./backend.js";
-import { copyIn, copyOut, readScalar } from "./copy.js";
+import { gibibytes, releaseWhenIdle, reserveArena } from "./arena.js";
+import { linkKernels, portable, viewsOf, type Facilities, type KernelTable } from "./backend.js";
+import { copyIn, copyOut, readScalar, refill } from "./copy.js";
 import type { Estimate } from "./cost.js";
 import { createExecutor } from "./executor.js";
 import { checkOperands } from "./guards.js";
-import { layOut } from "./layout.js";
-import type { Statistics } from "./outcome.js";
+import { findHome } from "./in-place.js";
+import { layOut, type Placement } from "./layout.js";
+import { foreign } from "./native/foreign.js";
+import { Refusal, type Statistics } from "./outcome.js";
 import type { Arguments } from "./parameters.js";
+import { ELEMENT_BYTES, type Views } from "./plan.js";
 import { acquirePool, stopPool, type Pool } from "./pool.js";
 import type { Program } from "./program.js";
 import { runSteps } from "./scheduler.js";
+import type { CodeSource } from "./selection.js";
 import { isForced, settings, threadsForRun } from "./settings.js";
 import { createTiler } from "./tiles.js";
 import { chooseTiling } from "./tiling.js";
@@ -36,11 +40,11 @@ function poolFor({ kernels }: Estimate, forced: boolean, threads: number): Pool 
 /** Throws, with the arguments untouched, if the source loop must run. The program's parameters must be bound. */
 export function execute(
   program: Program,
-  code: Code,
+  source: CodeSource,
   given: Arguments,
   estimate: Estimate,
   tuning: AppliedTuning | undefined,
-): { readonly scalars: Scalars; readonly statistics: Statistics } {
+): { readonly scalars: Scalars; readonly statistics: Statistics; readonly inPlace: readonly string[] } {
   const { plan, bands } = program;
   const forced = isForced();
   const operands = checkOperands(program, given);
@@ -51,10 +55,17 @@ export function execute(
   const tilings = bands.map((band) =>
     chooseTiling(band, settings(), forced ? estimate.work : undefined, tuning?.tiles),
   );
-  const layout = layOut(program, operands, tilings, pool?.threads ?? 1);
-  const { placements } = layout;
-  const arena = reserveArena(code.backend, layout.bytes);
-  const { memory, views } = arena;
+  const { onProgress } = settings();
+  const isNative = source.backend === "native";
+  const risks = { fault: !plan.faultless, workers: pool !== undefined };
+  // A progress callback could change an array, or detach its buffer, under the kernels.
+  const homes = isNative && !onProgress ? operands.map((operand) => findHome(operand, risks)) : [];
+  const demands = { operands, homes, tilings, threads: pool?.threads ?? 1 };
+  let layout = layOut(program, demands, 0);
+  const arena = reserveArena(source.backend, layout.bytes);
+  if (isNative) layout = layOut(program, demands, arena.native!.address);
+  const { placements, bytes } = layout;
+  const { memory, buffer, wide } = arena;
   try {
     const scanned = plan.plainWhenNonNegative;
     let plain = scanned !== undefined;
@@ -62,11 +73,13 @@ export function execute(
       if (!copyIn(placement, arena, plain && scanned!.includes(placement.plan.name))) plain = false;
     }
     const job = { ...layout.job, plain };
-    pool?.assign({ job, code: portable(code), memory });
+    const code = source.codeFor({ plain, wide });
+    pool?.assign({ job, code: portable(code), memory, bytes });
 
     const tilers = bands.map((band, index) => createTiler(band, tilings[index]));
-    const link = (frame: Float64Array): KernelTable => linkKernels(code, memory, frame, () => views);
-    const executor = createExecutor(job, 0, views.f64.buffer, link, (band) => tilers[band]);
+    const thread: Facilities = { views: () => viewsReaching(placements, buffer), native: () => foreign().link };
+    const link = (frame: Float64Array): KernelTable => linkKernels(code, memory, frame, thread);
+    const executor = createExecutor(job, 0, buffer, link, (band) => tilers[band]);
     const statistics = runSteps({
       program,
       tilings,
@@ -74,17 +87,32 @@ export function execute(
       executor,
       pool,
       forced,
-      onProgress: settings().onProgress,
+      onProgress,
     });
 
-    for (const placement of placements) copyOut(placement, views);
+    for (const placement of placements) copyOut(placement, arena);
     const returned = placements.filter((each) => each.plan.returned);
     return {
-      scalars: Object.fromEntries(returned.map((each) => [each.plan.name, readScalar(each, views)])),
+      scalars: Object.fromEntries(returned.map((each) => [each.plan.name, readScalar(each, arena)])),
       statistics,
+      inPlace: placements.filter((each) => each.home).map((each) => each.plan.name),
     };
+  } catch (thrown) {
+    for (const placement of placements) refill(placement, arena);
+    throw thrown;
   } finally {
     // A sleeping worker collects no garbage, so it would keep the arena for ever.
     releaseWhenIdle(stopPool);
   }
+}
+
+function viewsReaching(placements: readonly Placement[], buffer: ArrayBufferLike): Views {
+  const views = viewsOf(buffer);
+  for (const { plan, end } of placements) {
+    const { byteLength } = Object.values(views).find((view) => view.BYTES_PER_ELEMENT === ELEMENT_BYTES[plan.element]);
+    if (end <= byteLength) continue;
+    const limit = gibibytes(byteLength);
+    throw new Refusal(`this engine views only ${limit} of cells like those of ${plan.name}; use Node 22 or later`);
+  }
+  return views;
 }

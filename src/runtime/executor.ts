@@ -28,8 +28,8 @@ export interface Job {
   readonly frameLength: number;
   readonly scratchSlot: number;
   readonly faultSlot: number;
-  /** Thread t has its frame at `frameAddress + t * bytesPerThread`, and its scratch memory likewise. */
-  readonly frameAddress: number;
+  /** Thread t has its frame `frameOffset + t * bytesPerThread` into the arena, and its scratch memory likewise. */
+  readonly frameOffset: number;
   readonly scratchAddress: number;
   readonly bytesPerThread: number;
   /** Whether `K_plain` may stand in for `K`. */
@@ -52,7 +52,7 @@ export function createExecutor(
   tilerOf: (band: number) => Tiler,
 ): Executor {
   const { frameLength, faultSlot } = job;
-  const frame = new Float64Array(buffer, job.frameAddress + thread * job.bytesPerThread, frameLength + 1);
+  const frame = new Float64Array(buffer, job.frameOffset + thread * job.bytesPerThread, frameLength + 1);
   const table = link(frame);
   const states = job.bands.map((band, index) => ({
     ...band,

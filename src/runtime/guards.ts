@@ -50,6 +50,11 @@ export function flatIndex(subscripts: readonly number[], strides: readonly numbe
   return subscripts.reduce((sum, subscript, d) => sum + subscript * strides[d], 0);
 }
 
+/** Whether a row is a typed array that stores its cells just as kernels do. */
+export function hasOwnType(row: Row, element: Element): boolean {
+  return ArrayBuffer.isView(row) && row[Symbol.toStringTag] === TYPED_ARRAYS[element];
+}
+
 export function checkOperands(program: Program, given: Arguments): Operand[] {
   return program.arrays.map((array) => checkOperand(program, array, given[array.plan.name]));
 }

@@ -1,29 +1,46 @@
 // Node's modules, reached without a static import so that the runtime also loads in a browser.
+import type * as ChildProcess from "node:child_process";
+import type * as Crypto from "node:crypto";
 import type * as Fs from "node:fs";
+import type * as Module from "node:module";
 import type * as Os from "node:os";
+import type * as Path from "node:path";
+import type * as V8 from "node:v8";
 import type * as Threads from "node:worker_threads";
+import type * as Zlib from "node:zlib";
 
 interface Builtins {
+  "node:child_process": typeof ChildProcess;
+  "node:crypto": typeof Crypto;
   "node:fs": typeof Fs;
+  "node:module": typeof Module;
   "node:os": typeof Os;
+  "node:path": typeof Path;
+  "node:v8": typeof V8;
   "node:worker_threads": typeof Threads;
+  "node:zlib": typeof Zlib;
 }
 
 const node = typeof process === "object" && process.versions?.node ? process : undefined;
-const imported: Partial<Builtins> = {};
+let load: ((name: string) => unknown) | undefined = node?.getBuiltinModule;
 
-// Before Node 20.16 there is no synchronous way in, so calls run on one thread until these arrive.
-if (node && !node.getBuiltinModule) {
-  for (const name of ["node:fs", "node:os", "node:worker_threads"] as const) {
-    import(/* webpackIgnore: true */ /* @vite-ignore */ name).then(
-      (module) => (imported[name] = module),
-      () => undefined,
-    );
-  }
+// Before Node 20.16 there is no synchronous way in, so calls run on one thread, and not natively, until this arrives.
+if (node && !load) {
+  const name = "node:module";
+  import(/* webpackIgnore: true */ /* @vite-ignore */ `${name}`).then(
+    (module: typeof Module) => (load = module.createRequire(node.execPath)),
+    () => undefined,
+  );
 }
 
 export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name] | undefined {
-  return (node?.getBuiltinModule?.(name) as Builtins[Name] | undefined) ?? imported[name];
+  return load?.(name) as Builtins[Name] | undefined;
+}
+
+export function required<Name extends keyof Builtins>(name: Name): Builtins[Name] {
+  const module = builtin(name);
+  if (!module) throw new Error(`${name} is not available`);
+  return module;
 }
 
 export function environment(name: string): string | undefined {

@@ -8,17 +8,38 @@ import type { Tiling } from "./tiles.js";
 const RESERVED_BYTES = 65536;
 const LINE = 64;
 /** Kernels may load whole vectors past the end of an array. */
-const SPARE_BYTES = 256;
+export const SPARE_BYTES = 256;
 /** Shorter rows are packed without gaps. */
 const WIDE_ROW_BYTES = 256;
 
-export interface Placement extends Operand {
+/** Where an array lies in its buffer. */
+interface Storage {
   /** The array's storage, with every thread's copy, is the bytes from `start` up to, but not including, `end`. */
   readonly start: number;
   readonly end: number;
   readonly origin: number;
   /** Bytes between neighbours along each dimension, the last included. */
   readonly pitches: readonly number[];
+}
+
+/** An array in the caller's own buffer, whose first byte is at `address`. */
+export interface Home extends Storage {
+  readonly buffer: ArrayBufferLike;
+  readonly address: number;
+}
+
+/** Its buffer is the arena's unless it has a `home`. */
+export interface Placement extends Operand, Storage {
+  readonly home?: Home;
+}
+
+/** What a layout follows from, besides the arena's address. */
+export interface Demands {
+  readonly operands: readonly Operand[];
+  /** For each operand that is used in place. */
+  readonly homes: readonly (Home | undefined)[];
+  readonly tilings: readonly Tiling[];
+  readonly threads: number;
 }
 
 export interface Layout {
@@ -36,21 +57,33 @@ function padded(bytes: number): number {
   return whole % (2 * LINE) === 0 && whole > WIDE_ROW_BYTES ? whole + LINE : whole;
 }
 
-/** Lays out frames, scratch memory and arrays, and stores the arrays' origins and pitches in the program's values. */
-export function layOut(
-  program: Program,
-  operands: readonly Operand[],
-  tilings: readonly Tiling[],
-  threads: number,
-): Layout {
+/**
+ * Lays out frames, scratch memory and arrays, and stores the arrays' origins and pitches in the program's values.
+ * `address` is that of the arena's first byte, as kernels see it. It moves the whole by less than a cache line, so the
+ * layout for address 0 gives the size for any.
+ */
+export function layOut(program: Program, { operands, homes, tilings, threads }: Demands, address: number): Layout {
   const { plan, bands, scope, values } = program;
   const frameBytes = wholeLines(8 * (plan.frame.length + 1));
   const bytesPerThread = frameBytes + wholeLines(plan.scratchBytes) + SPARE_BYTES;
   const windows = bands.map((): Window[] => []);
-  let top = RESERVED_BYTES + threads * bytesPerThread;
+  const skew = wholeLines(address) - address;
+  const frameOffset = RESERVED_BYTES + skew;
+  let top = frameOffset + threads * bytesPerThread;
 
   function store(name: string, value: number): void {
     if (scope.has(name)) values[scope.slotOf(name)] = value;
+  }
+
+  function publish(name: string, origin: number, pitches: readonly number[]): void {
+    store(slot.origin(name), origin);
+    pitches.forEach((pitch, d) => store(slot.pitch(name, d), pitch));
+  }
+
+  function leave(operand: Operand, home: Home): Placement {
+    const { start, end, origin, pitches } = home;
+    publish(operand.plan.name, home.address + origin, pitches);
+    return { ...operand, start, end, origin, pitches, home };
   }
 
   function place(operand: Operand): Placement {
@@ -74,18 +107,17 @@ export function layOut(
       bytes = pitches[d] * lengths[d];
     }
     const skipped = first.reduce((sum, low, d) => sum + low * pitches[d], 0);
-    const origin = wholeLines(top - skipped);
+    const origin = wholeLines(top - skipped - skew) + skew;
     const start = origin + skipped;
     const copyBytes = window?.perThread ? wholeLines(bytes + SPARE_BYTES) : 0;
     const end = start + (threads - 1) * copyBytes + bytes;
     top = end + SPARE_BYTES;
 
-    store(slot.origin(name), origin);
-    pitches.forEach((pitch, d) => store(slot.pitch(name, d), pitch));
+    publish(name, address + origin, pitches);
     if (band >= 0) {
       windows[band].push({
         slot: frameSlot(program, slot.origin(name)),
-        origin,
+        origin: address + origin,
         bytesPerThread: copyBytes,
         pitches: bands[band].axes.map((_, axis) =>
           pitches.reduce((sum, pitch, d) => sum + (followed[d] === axis ? pitch : 0), 0),
@@ -95,7 +127,11 @@ export function layOut(
     return { ...operand, start, end, origin, pitches };
   }
 
-  const placements = operands.map(place);
+  // Narrow elements come first, as the views through which TypeScript kernels reach them are the first to run out.
+  const placements = operands
+    .map((operand, index) => ({ operand, home: homes[index] }))
+    .sort((a, b) => ELEMENT_BYTES[a.operand.plan.element] - ELEMENT_BYTES[b.operand.plan.element])
+    .map(({ operand, home }) => (home ? leave(operand, home) : place(operand)));
   const job = {
     bands: bands.map((band, index) => ({
       band,
@@ -107,9 +143,9 @@ export function layOut(
     frameLength: plan.frame.length,
     scratchSlot: frameSlot(program, slot.scratch),
     faultSlot: frameSlot(program, slot.fault),
-    frameAddress: RESERVED_BYTES,
-    scratchAddress: RESERVED_BYTES + frameBytes,
+    frameOffset,
+    scratchAddress: address + frameOffset + frameBytes,
     bytesPerThread,
   };
-  return { bytes: top, placements, job };
+  return { bytes: top - skew + LINE, placements, job };
 }

@@ -1,11 +1,11 @@
 // A compiled nest as generated code sees it: the choice between the kernels and the source loop.
-import { compileKernels, type Code } from "./backend.js";
 import { estimate, FIRST_USE, smallWorkOf, type Estimate } from "./cost.js";
 import { execute, type Scalars } from "./execute.js";
 import { reasonOf, report } from "./outcome.js";
 import { Parameters, type Arguments } from "./parameters.js";
 import type { Kernels, Plan } from "./plan.js";
 import { compileProgram, type Program } from "./program.js";
+import { createSelector, type Selector } from "./selection.js";
 import { isForced, settings, threadCount, tracing, whenConfigured, type Settings } from "./settings.js";
 import { tuningFor } from "./tuning.js";
 
@@ -50,7 +50,7 @@ class Nest implements CompiledLoop {
   private program: Program | undefined;
   private parameters: Parameters | undefined;
   private verdict: Verdict | undefined;
-  private code: Code | undefined;
+  private select: Selector | undefined;
   /** The time that earlier calls would have saved, had the first use been paid for. */
   private forgone = 0;
 
@@ -85,19 +85,17 @@ class Nest implements CompiledLoop {
     if (typeof predicted === "string") return predicted;
     if (!isForced()) {
       if (!(predicted.saving > 0)) return predicted.reason;
-      if (!this.code && (this.forgone += predicted.saving) < FIRST_USE) return "small input";
+      if (!this.select && (this.forgone += predicted.saving) < FIRST_USE) return "small input";
     }
-    this.code ??= compileKernels(this.kernels);
-    const tuning = tuningFor(this.plan, this.kernels, this.code.backend);
-    const { scalars, statistics } = execute(program, this.code, values, predicted, tuning);
-    report({
-      nest: this.plan.name,
-      backend: this.kernels.backend,
-      optimised: true,
-      tuned: tuning !== undefined,
-      ...statistics,
+    this.select ??= createSelector(this.kernels, program);
+    return this.select(predicted.kernels, (source) => {
+      const { backend, notNative } = source;
+      const tuning = tuningFor(this.plan, this.kernels, backend);
+      const { scalars, statistics, inPlace } = execute(program, source, values, predicted, tuning);
+      const means = { tuned: tuning !== undefined, inPlace, notNative };
+      report({ nest: this.plan.name, backend, optimised: true, ...statistics, ...means });
+      return scalars;
     });
-    return scalars;
   }
 
   private judge(program: Program, { version, typed }: Parameters): Estimate | string {

@@ -12,10 +12,18 @@ export interface Statistics {
   readonly workerTasks: number;
 }
 
+/** How an optimised run was done. */
+export interface Means {
+  readonly tuned: boolean;
+  /** Why a nest that was built for native ran on wasm. */
+  readonly notNative?: string;
+  /** The arrays that were not copied. */
+  readonly inPlace: readonly string[];
+}
+
 /** What became of one run of a nest. */
 export type Outcome = { readonly nest: string; readonly backend: Kernels["backend"] } & (
-  | ({ readonly optimised: true; readonly tuned: boolean } & Statistics)
-  | { readonly optimised: false; readonly reason: string }
+  ({ readonly optimised: true } & Statistics & Means) | { readonly optimised: false; readonly reason: string }
 );
 
 /** Thrown to give a run back to the source loop. It is no `Error`, since taking a stack trace is slow. */
@@ -51,10 +59,15 @@ export function report(outcome: Outcome): void {
   }
 }
 
+const oneLine = (text: string): string => text.replace(/\s+/g, " ");
+
 function traceLine(outcome: Outcome): string {
   const start = `tilewright: ${outcome.nest}: ${outcome.backend}`;
-  if (!outcome.optimised) return `${start} not used, source loop (${outcome.reason.replace(/\s+/g, " ")})`;
+  if (!outcome.optimised) return `${start} not used, source loop (${oneLine(outcome.reason)})`;
   const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
   const size = outcome.tileSize > 0 ? ` of size ${outcome.tileSize}` : "";
-  return `${start}, ${counted(outcome.threads, "thread")}, ${counted(outcome.tasks, "task")}${size}${outcome.tuned ? ", tuned" : ""}`;
+  const inPlace = outcome.inPlace.length > 0 ? `, in place: ${outcome.inPlace.join(" ")}` : "";
+  const why = outcome.notNative === undefined ? "" : ` (${oneLine(outcome.notNative)})`;
+  const tasks = `${counted(outcome.tasks, "task")}${size}${outcome.tuned ? ", tuned" : ""}`;
+  return `${start}, ${counted(outcome.threads, "thread")}, ${tasks}${inPlace}${why}`;
 }

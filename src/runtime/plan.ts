@@ -157,6 +157,8 @@ export interface Plan {
    * plain comparisons, and kernel `K_plain`, where it exists, may stand in for kernel `K`.
    */
   readonly plainWhenNonNegative?: readonly string[];
+  /** True when no kernel can set the `fault` slot. */
+  readonly faultless?: boolean;
 }
 
 /** Frame slots other than parameters and `Repeat` counters, which go by their own names. */
@@ -191,23 +193,27 @@ export interface Views {
 /** Refers to nothing outside itself, so that its text can be sent to a worker. */
 export type ScriptKernel = (frame: Float64Array, memory: Views) => void;
 
+export type Kernels =
+  WasmKernels | NativeKernels | { readonly backend: "js"; readonly functions: Readonly<Record<string, ScriptKernel>> };
+
 /**
  * A wasm module imports `env.memory` (shared, 1 to 65,536 pages), `Math.*` by name and `env.remainder` (JavaScript's
  * `%`), and exports each kernel as a function of the frame's byte address. The first 64 KiB of memory hold no array.
  */
-export type Kernels =
-  | { readonly backend: "wasm"; readonly base64: string }
-  | NativeKernels
-  | { readonly backend: "js"; readonly functions: Readonly<Record<string, ScriptKernel>> };
+export interface WasmKernels {
+  readonly backend: "wasm";
+  readonly base64: string;
+  /** The same kernels for a 64-bit memory of up to 262,144 pages: raw-deflated, then in base64. */
+  readonly base64Wide?: string;
+}
 
 /**
  * In C, kernel K is `void tw_K(double *frame, double (*call)(int index, double a, double b))`, inside
  * `#if !defined(TW_ONLY) || defined(TW_WANT_K)`. Origin and scratch slots hold absolute addresses.
+ * The wasm modules run where the C cannot.
  */
-export interface NativeKernels {
+export interface NativeKernels extends Omit<WasmKernels, "backend"> {
   readonly backend: "native";
-  /** The wasm module, which runs where the C cannot. */
-  readonly base64: string;
   /** The source for each width of vector, in bytes: raw-deflated, then in base64. */
   readonly c: Readonly<Record<"64" | "32" | "16", string>>;
   readonly kernels: readonly string[];

@@ -49,6 +49,8 @@ export interface Assignment {
   readonly job: Job;
   readonly code: PortableCode;
   readonly memory: KernelMemory;
+  /** How much of the memory the run uses. */
+  readonly bytes: number;
   readonly board: Board;
 }
 

@@ -7,6 +7,8 @@ export interface RowLoops {
   readNumbers(row: ArrayLike<unknown>, from: number, cells: NumericArray, at: number, count: number): boolean;
   readBooleans(row: ArrayLike<unknown>, from: number, cells: NumericArray, at: number, count: number): boolean;
   readText(row: string, from: number, cells: NumericArray, at: number, count: number): boolean;
+  /** Stores each cell back as it is, which shows a read-only one while nothing has changed. */
+  isWritable(row: unknown[], from: number, count: number): boolean;
   writeNumbers(row: unknown[] | NumericArray, from: number, cells: NumericArray, at: number, count: number): void;
   writeBooleans(row: unknown[], from: number, cells: NumericArray, at: number, count: number): void;
 }
@@ -54,6 +56,15 @@ function createRowLoops(): RowLoops {
     readText(row, from, cells, at, count) {
       for (let index = 0; index < count; index++) cells[at + index] = row.charCodeAt(from + index);
       return true;
+    },
+    isWritable(row, from, count) {
+      try {
+        // eslint-disable-next-line no-self-assign -- only a store tells, short of a descriptor for each cell
+        for (let at = from, end = from + count; at < end; at++) if (at in row) row[at] = row[at];
+        return true;
+      } catch {
+        return false;
+      }
     },
     writeNumbers(row, from, cells, at, count) {
       let index = 0;

@@ -1,18 +1,20 @@
 // A worker's program. It is put together from the text of functions, so there is no file for a bundler to find.
+import type * as Module from "node:module";
 import type * as Threads from "node:worker_threads";
 import { linkKernels, viewsOf, type Code, type PortableCode } from "./backend.js";
 import { createExecutor, type Executor } from "./executor.js";
+import { createNativeLinker, type NativeCode, type NativeLinker } from "./native/link.js";
 import type { ScriptKernel } from "./plan.js";
 import { takeTasks, type Assignment, type WorkerData } from "./protocol.js";
 import { createTiler } from "./tiles.js";
 
-const PARTS = { createExecutor, createTiler, linkKernels, takeTasks, viewsOf };
+const PARTS = { createExecutor, createNativeLinker, createTiler, linkKernels, takeTasks, viewsOf };
 
 export function workerSource(): string {
   const parts = Object.entries(PARTS).map(([name, part]) => `${name}: ${part}`);
   return `"use strict";
     globalThis[${JSON.stringify(namingHelper())}] = (target) => target;
-    (${serve})(process.getBuiltinModule?.("worker_threads") ?? require("worker_threads"), { ${parts.join(",\n")} });`;
+    (${serve})(process.getBuiltinModule ?? require, { ${parts.join(",\n")} });`;
 }
 
 /** esbuild's `keepNames` wraps inner functions in calls to a helper, which a minifier may rename. */
@@ -25,7 +27,8 @@ function namingHelper(): string {
 }
 
 /** Refers to nothing outside itself. */
-function serve(threads: typeof Threads, parts: typeof PARTS): void {
+function serve(builtin: (name: string) => unknown, parts: typeof PARTS): void {
+  const threads = builtin("node:worker_threads") as typeof Threads;
   const { thread, control, words, spins, port } = threads.workerData as WorkerData;
   const own = words.perThread * (thread + 2);
   /** By their text, so that kernels stay optimised from one call to the next. */
@@ -33,7 +36,12 @@ function serve(threads: typeof Threads, parts: typeof PARTS): void {
   const mostScripts = 1000;
   let assignment: Assignment | undefined;
   let executor: Executor | undefined;
+  let linker: NativeLinker | undefined;
   let round = 0;
+
+  function native({ koffi }: NativeCode): NativeLinker {
+    return (linker ??= parts.createNativeLinker((builtin("node:module") as typeof Module).createRequire(koffi)(koffi)));
+  }
 
   function revive(text: string): ScriptKernel {
     const evaluate = (expression: string): ScriptKernel => new Function(`"use strict"; return ${expression}`)();
@@ -46,7 +54,7 @@ function serve(threads: typeof Threads, parts: typeof PARTS): void {
   }
 
   function unpack(code: PortableCode): Code {
-    if (code.backend === "wasm") return code;
+    if (code.backend !== "js") return code;
     if (scripts.size > mostScripts) scripts.clear();
     const functions: Record<string, ScriptKernel> = {};
     for (const [name, text] of Object.entries(code.texts)) {
@@ -55,15 +63,15 @@ function serve(threads: typeof Threads, parts: typeof PARTS): void {
     return { backend: "js", functions };
   }
 
-  function load({ job, code, memory }: Assignment): Executor {
+  function load({ job, code, memory, bytes }: Assignment): Executor {
     // Growing by nothing shows this thread what another has added.
-    if ("buffer" in memory) memory.grow(0);
+    if ("buffer" in memory && memory.buffer.byteLength < bytes) memory.grow(0);
     const buffer = "buffer" in memory ? memory.buffer : memory;
     return parts.createExecutor(
       job,
       thread,
       buffer,
-      (frame) => parts.linkKernels(unpack(code), memory, frame, () => parts.viewsOf(buffer)),
+      (frame) => parts.linkKernels(unpack(code), memory, frame, { views: () => parts.viewsOf(buffer), native }),
       (band) => parts.createTiler(job.bands[band].band, job.bands[band].tiling),
     );
   }

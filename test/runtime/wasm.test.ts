@@ -39,14 +39,14 @@ test("workers run wasm kernels, before and after memory grows", () => {
 
 test("repeated calls take no more memory", () => {
   attempt(100_000);
-  const size = reserveArena("wasm", 0).views.u8.length;
+  const size = reserveArena("wasm", 0).buffer.byteLength;
   for (let call = 0; call < 5; call++) attempt(100_000);
-  expect(reserveArena("wasm", 0).views.u8.length).toBe(size);
+  expect(reserveArena("wasm", 0).buffer.byteLength).toBe(size);
 });
 
 test("more than wasm can address is refused, with the size", () => {
   const large = defineNest({ ...nest, arrays: [array("x", square, { origin: "local" })] }, kernels);
-  expect(run(large, { n: 32768 }).reason).toBe("the arrays need 8 GiB, and wasm memory holds 4 GiB");
+  expect(run(large, { n: 65536 }).reason).toBe("the arrays need 32 GiB, and wasm memory holds 16 GiB");
 });
 
 test("a damaged module falls back", () => {

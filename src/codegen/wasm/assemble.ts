@@ -1,6 +1,6 @@
 import loadWabt from "wabt";
 
-const FEATURES = { simd: true, threads: true, sat_float_to_int: true, sign_extension: true };
+const FEATURES = { simd: true, threads: true, sat_float_to_int: true, sign_extension: true, memory64: true };
 
 let loading: ReturnType<typeof loadWabt> | undefined;
 

@@ -1,60 +1,74 @@
-// Index arithmetic, in signed 32-bit integers and without branches.
+// Index arithmetic, in signed integers as wide as an address, and without branches.
 import type { Formula } from "../../runtime/formula.js";
-import { i32, op, type Wat } from "./text.js";
+import { i32, integer, op, type IndexType, type Wat } from "./text.js";
 import type { FunctionWriter } from "./writer.js";
 
-const CONDITIONS: readonly string[] = ["<", "<=", "==", "and", "or", "not"];
-
 export function printFormula(out: FunctionWriter, formula: Formula): Wat {
-  if (typeof formula === "number") return i32(formula);
+  const type = out.indexType;
+  if (typeof formula === "number") return integer(type, formula);
   if (typeof formula === "string") return out.get(formula);
   const [operator, ...operands] = formula;
-  const all = operands.map((operand) => printFormula(out, operand));
-  const [a, b, c] = all;
-  const truths = (): Wat[] => all.map((term, k) => (isCondition(operands[k]) ? term : op("i32.ne", term, i32(0))));
+  const print = (operand: Formula): Wat => printFormula(out, operand);
   switch (operator) {
     case "+":
-      return fold("i32.add", all, 0);
+      return fold(`${type}.add`, operands.map(print), print(0));
     case "-":
-      return op("i32.sub", a, b);
+      return op(`${type}.sub`, ...operands.map(print));
     case "*":
-      return fold("i32.mul", all, 1);
+      return fold(`${type}.mul`, operands.map(print), print(1));
     case "div":
-      return floorDivide(out, a, divisor(operands[1]));
+      return floorDivide(out, print(operands[0]), divisor(operands[1]));
     case "mod":
-      return modulo(out, a, divisor(operands[1]));
+      return modulo(out, print(operands[0]), divisor(operands[1]));
     case "min":
     case "max":
-      return all.reduce((left, right) => extreme(out, operator, left, right));
-    case "<":
-      return op("i32.lt_s", a, b);
-    case "<=":
-      return op("i32.le_s", a, b);
-    case "==":
-      return op("i32.eq", a, b);
-    case "and":
-      return fold("i32.and", truths(), 1);
-    case "or":
-      return fold("i32.or", truths(), 0);
-    case "not":
-      return op("i32.eqz", a);
+      return operands.map(print).reduce((left, right) => extreme(out, operator, left, right, type));
     case "?":
-      return op("select", b, c, a);
+      return op("select", print(operands[1]), print(operands[2]), printCondition(out, operands[0]));
+    default:
+      return out.widened(printCondition(out, formula));
   }
 }
 
+/** An `i32`, 1 where the formula is not 0 and else 0. */
+export function printCondition(out: FunctionWriter, formula: Formula): Wat {
+  const type = out.indexType;
+  if (typeof formula === "object") {
+    const [operator, ...operands] = formula;
+    const compare = (name: string): Wat => op(`${type}.${name}`, ...operands.map((each) => printFormula(out, each)));
+    const truths = (): Wat[] => operands.map((operand) => printCondition(out, operand));
+    switch (operator) {
+      case "<":
+        return compare("lt_s");
+      case "<=":
+        return compare("le_s");
+      case "==":
+        return compare("eq");
+      case "and":
+        return fold("i32.and", truths(), i32(1));
+      case "or":
+        return fold("i32.or", truths(), i32(0));
+      case "not":
+        return op("i32.eqz", ...truths());
+    }
+  }
+  return op(`${type}.ne`, printFormula(out, formula), integer(type, 0));
+}
+
 /** The smaller or larger of two scalar integers. */
-export function extreme(out: FunctionWriter, which: "min" | "max", left: Wat, right: Wat): Wat {
-  const [a, b] = [out.share("i32", left), out.share("i32", right)];
-  return op("select", a, b, op(which === "min" ? "i32.lt_s" : "i32.gt_s", a, b));
+export function extreme(
+  out: FunctionWriter,
+  which: "min" | "max",
+  left: Wat,
+  right: Wat,
+  type: IndexType = "i32",
+): Wat {
+  const [a, b] = [out.share(type, left), out.share(type, right)];
+  return op("select", a, b, op(`${type}.${which === "min" ? "lt_s" : "gt_s"}`, a, b));
 }
 
-function isCondition(formula: Formula): boolean {
-  return typeof formula === "object" && CONDITIONS.includes(formula[0]);
-}
-
-function fold(instruction: string, terms: readonly Wat[], identity: number): Wat {
-  return terms.length === 0 ? i32(identity) : terms.reduce((left, right) => op(instruction, left, right));
+function fold(instruction: string, terms: readonly Wat[], identity: Wat): Wat {
+  return terms.length === 0 ? identity : terms.reduce((left, right) => op(instruction, left, right));
 }
 
 function divisor(formula: Formula): number {
@@ -67,15 +81,17 @@ function isPowerOfTwo(value: number): boolean {
 }
 
 function floorDivide(out: FunctionWriter, dividend: Wat, by: number): Wat {
-  if (isPowerOfTwo(by)) return op("i32.shr_s", dividend, i32(31 - Math.clz32(by)));
+  const type = out.indexType;
+  if (isPowerOfTwo(by)) return op(`${type}.shr_s`, dividend, integer(type, 31 - Math.clz32(by)));
   // For a negative a, floor(a / d) is ~(~a / d).
-  const a = out.share("i32", dividend);
-  const sign = out.share("i32", op("i32.shr_s", a, i32(31)));
-  return op("i32.xor", op("i32.div_u", op("i32.xor", a, sign), i32(by)), sign);
+  const a = out.share(type, dividend);
+  const sign = out.share(type, op(`${type}.shr_s`, a, integer(type, type === "i32" ? 31 : 63)));
+  return op(`${type}.xor`, op(`${type}.div_u`, op(`${type}.xor`, a, sign), integer(type, by)), sign);
 }
 
 function modulo(out: FunctionWriter, dividend: Wat, by: number): Wat {
-  if (isPowerOfTwo(by)) return op("i32.and", dividend, i32(by - 1));
-  const a = out.share("i32", dividend);
-  return op("i32.sub", a, op("i32.mul", floorDivide(out, a, by), i32(by)));
+  const type = out.indexType;
+  if (isPowerOfTwo(by)) return op(`${type}.and`, dividend, integer(type, by - 1));
+  const a = out.share(type, dividend);
+  return op(`${type}.sub`, a, op(`${type}.mul`, floorDivide(out, a, by), integer(type, by)));
 }

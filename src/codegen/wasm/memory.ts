@@ -3,7 +3,7 @@ import type { Place, ValueType } from "../../ir/kernel.js";
 import { ELEMENT_BYTES } from "../../runtime/plan.js";
 import { clampIntegers, integerBits, signedness } from "./convert.js";
 import { printFormula } from "./formula.js";
-import { byteIndices, i32, LANE_BYTES, localType, op, SHAPE, shuffle, vector, type Wat } from "./text.js";
+import { byteIndices, integer, LANE_BYTES, localType, op, SHAPE, shuffle, vector, type Wat } from "./text.js";
 import type { FunctionWriter } from "./writer.js";
 
 /** By the bytes of a lane: the instruction that doubles the width of the low lanes. */
@@ -21,14 +21,15 @@ const LOAD_LOW: Readonly<Record<number, string>> = {
 type Addresses = (lane: number) => string;
 
 function addresses(out: FunctionWriter, place: Place): Addresses {
-  const base = out.share("i32", printFormula(out, place.address));
+  const type = out.indexType;
+  const base = out.share(type, printFormula(out, place.address));
   const at = (offset: number, address: Wat): string => (offset === 0 ? address : `offset=${offset} ${address}`);
   const stride = place.stride ?? ELEMENT_BYTES[place.element];
   if (typeof stride === "number" && stride >= 0) return (lane) => at(place.offset + lane * stride, base);
   // An immediate does not wrap, so it cannot make up for a sum that a negative stride has taken below 0.
-  const first = place.offset === 0 ? base : out.share("i32", op("i32.add", base, i32(place.offset)));
-  const step = out.share("i32", printFormula(out, stride));
-  return (lane) => (lane === 0 ? first : op("i32.add", first, op("i32.mul", step, i32(lane))));
+  const first = place.offset === 0 ? base : out.share(type, op(`${type}.add`, base, integer(type, place.offset)));
+  const step = out.share(type, printFormula(out, stride));
+  return (lane) => (lane === 0 ? first : op(`${type}.add`, first, op(`${type}.mul`, step, integer(type, lane))));
 }
 
 function isAdjacent(place: Place): boolean {
@@ -104,11 +105,11 @@ export function printStore(out: FunctionWriter, type: ValueType, place: Place, v
   }
 }
 
-function storeInteger(place: Place, address: string, integer: Wat): Wat {
+function storeInteger(place: Place, address: string, value: Wat): Wat {
   const { element } = place;
-  if (isFloat(place)) return op(`${element}.store`, address, op(`${element}.convert_i32_s`, integer));
+  if (isFloat(place)) return op(`${element}.store`, address, op(`${element}.convert_i32_s`, value));
   const bytes = ELEMENT_BYTES[element];
-  return op(bytes === 4 ? "i32.store" : `i32.store${8 * bytes}`, address, integer);
+  return op(bytes === 4 ? "i32.store" : `i32.store${8 * bytes}`, address, value);
 }
 
 /** Stores `count` finished cells, which lie `spacing` bytes apart in the vector `value`. */

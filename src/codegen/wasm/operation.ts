@@ -49,7 +49,7 @@ export function printOperation(out: FunctionWriter, type: ValueType, operation: 
 }
 
 function index(out: FunctionWriter, type: ValueType, formula: Formula, step: number): Wat {
-  const first = printFormula(out, formula);
+  const first = out.narrowed(printFormula(out, formula));
   if (localType(type) === "i32") return first;
   const shape = SHAPE[type.lane];
   const same = op(`${shape}.splat`, type.lane === "f64" ? op("f64.convert_i32_s", first) : first);

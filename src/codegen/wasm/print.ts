@@ -1,21 +1,24 @@
 // Prints kernels in the WebAssembly text format.
 import type { Instruction, KernelModule, Target } from "../../ir/kernel.js";
 import { slot } from "../../runtime/plan.js";
+import { PAGES, WIDE_PAGES } from "../../runtime/wasm-memory.js";
 import { roundedBits } from "./convert.js";
-import { printFormula } from "./formula.js";
+import { printCondition, printFormula } from "./formula.js";
 import { printStore } from "./memory.js";
 import { printOperation } from "./operation.js";
-import { i32, localType, op, type Wat } from "./text.js";
-import { FunctionWriter, INDEX } from "./writer.js";
+import { i32, integer, localType, op, type IndexType, type Wat } from "./text.js";
+import { FunctionWriter } from "./writer.js";
 
 export const WASM_TARGET: Target = { vectorBytes: 16, vectorRegisters: 16 };
 
 type InstructionOf<Kind> = Extract<Instruction, { kind: Kind }>;
 
-export function printWat(module: KernelModule): string {
-  const imports = new Set<Wat>([`(import "env" "memory" (memory 1 65536 shared))`]);
+/** With `i64` indices, the module is for a memory past 4 GiB. */
+export function printWat(module: KernelModule, indexType: IndexType = "i32"): string {
+  const limits = indexType === "i32" ? `1 ${PAGES}` : `i64 1 ${WIDE_PAGES}`;
+  const imports = new Set<Wat>([`(import "env" "memory" (memory ${limits} shared))`]);
   const functions = module.kernels.flatMap((kernel) => {
-    const out = new FunctionWriter(kernel.name, module.frame, imports);
+    const out = new FunctionWriter(kernel.name, module.frame, imports, indexType);
     printBlock(out, kernel.body);
     return out.finish();
   });
@@ -31,12 +34,12 @@ function printInstruction(out: FunctionWriter, instruction: Instruction): void {
     case "for":
       return printLoop(out, instruction);
     case "if":
-      return out.nest(`if ${printFormula(out, instruction.condition)}`, () => {
+      return out.nest(`if ${printCondition(out, instruction.condition)}`, () => {
         out.nest("then", () => printBlock(out, instruction.consequent));
         if (instruction.alternative.length > 0) out.nest("else", () => printBlock(out, instruction.alternative));
       });
     case "index":
-      return out.declare(instruction.name, INDEX, printFormula(out, instruction.formula));
+      return out.declareIndex(instruction.name, printFormula(out, instruction.formula));
     case "checkedIndex":
       return printCheckedIndex(out, instruction);
     case "value":
@@ -54,16 +57,17 @@ function printInstruction(out: FunctionWriter, instruction: Instruction): void {
 
 /** Tests once on entry and then at the bottom, so that an iteration takes one branch. */
 function printLoop(out: FunctionWriter, loop: InstructionOf<"for">): void {
-  const from = out.share("i32", printFormula(out, loop.from));
-  const below = out.share("i32", printFormula(out, loop.below));
-  out.nest(`if ${op("i32.lt_s", from, below)}`, () =>
+  const type = out.indexType;
+  const from = out.share(type, printFormula(out, loop.from));
+  const below = out.share(type, printFormula(out, loop.below));
+  out.nest(`if ${op(`${type}.lt_s`, from, below)}`, () =>
     out.nest("then", () => {
-      out.declare(loop.counter, INDEX, from);
+      out.declareIndex(loop.counter, from);
       const { id } = out.lookup(loop.counter);
       out.nest(`loop ${id}`, () => {
         printBlock(out, loop.body);
-        const next = op("local.tee", id, op("i32.add", op("local.get", id), i32(loop.step)));
-        out.emit(op("br_if", id, op("i32.lt_s", next, below)));
+        const next = op("local.tee", id, op(`${type}.add`, op("local.get", id), integer(type, loop.step)));
+        out.emit(op("br_if", id, op(`${type}.lt_s`, next, below)));
       });
     }),
   );
@@ -72,9 +76,10 @@ function printLoop(out: FunctionWriter, loop: InstructionOf<"for">): void {
 function printCheckedIndex(out: FunctionWriter, { name, value, length, when }: InstructionOf<"checkedIndex">): void {
   const float = out.get(value);
   // Any conversion will do that is right for valid subscripts, since the result is compared with its source.
-  const integer = out.share("i32", op("i32x4.extract_lane", 0, roundedBits(float)));
-  const exact = op("f64.eq", op("f64.convert_i32_u", integer), op("f64x2.extract_lane", 0, float));
-  const inside = op("i32.and", op("i32.ge_s", integer, i32(0)), op("i32.lt_s", integer, printFormula(out, length)));
+  const whole = out.share("i32", op("i32x4.extract_lane", 0, roundedBits(float)));
+  const exact = op("f64.eq", op("f64.convert_i32_u", whole), op("f64x2.extract_lane", 0, float));
+  const below = op(`${out.indexType}.lt_s`, out.widened(whole), printFormula(out, length));
+  const inside = op("i32.and", op("i32.ge_s", whole, i32(0)), below);
   const valid = out.share("i32", op("i32.and", exact, inside));
   let fault = op("i32.eqz", valid);
   if (when !== undefined) {
@@ -82,5 +87,5 @@ function printCheckedIndex(out: FunctionWriter, { name, value, length, when }: I
     fault = op("i32.and", fault, isScalar ? out.get(when) : op("i32x4.extract_lane", 0, out.get(when)));
   }
   out.emit(op("if", fault, op("then", op("f64.store", out.slotAddress(slot.fault), op("f64.const", 1)))));
-  out.declare(name, INDEX, op("select", integer, i32(0), valid));
+  out.declareIndex(name, out.widened(op("select", whole, i32(0), valid)));
 }

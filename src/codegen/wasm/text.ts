@@ -4,7 +4,9 @@ import type { Lane, ValueType } from "../../ir/kernel.js";
 /** A folded expression. All are free of side effects, so they may be moved as far as their locals and memory allow. */
 export type Wat = string;
 
-export type LocalType = "i32" | "v128";
+/** The type of addresses, and so of all index arithmetic. */
+export type IndexType = "i32" | "i64";
+export type LocalType = IndexType | "v128";
 
 export const SHAPE: Readonly<Record<Lane, string>> = { f64: "f64x2", i32: "i32x4", i16: "i16x8", i8: "i8x16" };
 export const LANE_BYTES: Readonly<Record<Lane, number>> = { f64: 8, i32: 4, i16: 2, i8: 1 };
@@ -25,7 +27,11 @@ export function op(name: string, ...operands: readonly (Wat | number)[]): Wat {
 }
 
 export function i32(value: number): Wat {
-  return op("i32.const", value | 0);
+  return integer("i32", value);
+}
+
+export function integer(type: IndexType, value: number): Wat {
+  return op(`${type}.const`, type === "i32" ? value | 0 : value);
 }
 
 /** The lanes repeat `values` until the vector is full. */

@@ -1,12 +1,12 @@
 import type { ValueType } from "../../ir/kernel.js";
-import { identifier, localType, op, ROUNDING_BIAS, type LocalType, type Wat } from "./text.js";
+import { identifier, localType, op, ROUNDING_BIAS, type IndexType, type LocalType, type Wat } from "./text.js";
 
 export interface Local {
   readonly id: string;
   readonly type: ValueType;
 }
 
-export const INDEX: ValueType = { lane: "i32", lanes: 1, mask: false };
+const INDEX: ValueType = { lane: "i32", lanes: 1, mask: false };
 
 const FRAME = "$frame";
 
@@ -24,6 +24,7 @@ export class FunctionWriter {
     private readonly name: string,
     private readonly frame: readonly string[],
     readonly imports: Set<Wat>,
+    readonly indexType: IndexType,
   ) {}
 
   emit(line: string): void {
@@ -39,8 +40,12 @@ export class FunctionWriter {
     this.lines[this.lines.length - 1] += ")";
   }
 
-  declare(name: string, type: ValueType, value: Wat): void {
-    const id = this.allocate(name, localType(type));
+  declareIndex(name: string, value: Wat): void {
+    this.declare(name, INDEX, value, this.indexType);
+  }
+
+  declare(name: string, type: ValueType, value: Wat, storage: LocalType = localType(type)): void {
+    const id = this.allocate(name, storage);
     this.emit(op("local.set", id, value));
     this.scopes[this.scopes.length - 1].set(name, { id, type });
   }
@@ -66,11 +71,21 @@ export class FunctionWriter {
     return op("local.get", this.lookup(name).id);
   }
 
+  /** The low 32 bits of an index. */
+  narrowed(index: Wat): Wat {
+    return this.indexType === "i32" ? index : op("i32.wrap_i64", index);
+  }
+
+  /** An `i32` that is not negative, as an index. */
+  widened(integer: Wat): Wat {
+    return this.indexType === "i32" ? integer : op("i64.extend_i32_u", integer);
+  }
+
   /** The immediate and address operand of a load or store of a frame slot. */
   slotAddress(name: string): string {
     const position = this.frame.indexOf(name);
     if (position < 0) throw new Error(`kernel ${this.name} uses ${name}, which is neither declared nor in the frame`);
-    return `offset=${8 * position} ${op("local.get", FRAME)}`;
+    return `offset=${8 * position} ${this.widened(op("local.get", FRAME))}`;
   }
 
   finish(): string[] {
@@ -90,9 +105,11 @@ export class FunctionWriter {
 
   /** Wraps, since an origin may be negative or above 2^31. V8 would sink the branches of a `trunc_sat` into loops. */
   private readSlot(name: string): Local {
-    const shifted = op("f64.add", op("f64.load", this.slotAddress(name)), op("f64.const", ROUNDING_BIAS));
-    const value = op("i32.wrap_i64", op("i64.reinterpret_f64", shifted));
-    const local = { id: this.allocate(name, "i32"), type: INDEX };
+    const bias = op("f64.const", ROUNDING_BIAS);
+    const bits = op("i64.reinterpret_f64", op("f64.add", op("f64.load", this.slotAddress(name)), bias));
+    const value =
+      this.indexType === "i32" ? op("i32.wrap_i64", bits) : op("i64.sub", bits, op("i64.reinterpret_f64", bias));
+    const local = { id: this.allocate(name, this.indexType), type: INDEX };
     this.entry.push(op("local.set", local.id, value));
     this.slots.set(name, local);
     return local;
