@@ -6,8 +6,8 @@ import { join } from "node:path";
 import koffi from "koffi";
 import { afterAll, describe } from "vitest";
 import { C_TARGETS, printC } from "../../src/codegen/c/print.js";
-import type { ValueType } from "../../src/ir/kernel.js";
-import { bytesOf, F64, FRAME, I32, type Backend } from "./conformance/harness.js";
+import type { Lane, ValueType } from "../../src/ir/kernel.js";
+import { F64, FRAME, I32, type Backend } from "./conformance/harness.js";
 import { describeConformance } from "./conformance/suite.js";
 
 const CC = process.env.CC ?? "cc";
@@ -18,7 +18,7 @@ afterAll(() => rmSync(folder, { recursive: true }));
 
 const CALLBACK = koffi.pointer(koffi.proto("double", ["int", "double", "double"]));
 
-function compiledWith(flags: string[], types?: ValueType[]): Backend {
+function compiledWith(flags: string[], types: ValueType[]): Backend {
   return {
     target: C_TARGETS[2],
     types,
@@ -42,13 +42,18 @@ function compiledWith(flags: string[], types?: ValueType[]): Backend {
   };
 }
 
-/** The printer does not depend on the target, only on the types that it is given. */
-const EVERY_TYPE = (["f64", "i32", "i16", "i8"] as const).flatMap((lane) =>
-  [2, 4, 8, 16, 32, 64].filter((lanes) => lanes * bytesOf(lane) <= 64).map((lanes) => ({ lane, lanes, mask: false })),
-);
+const vectors = (lane: Lane, ...counts: number[]) => counts.map((lanes) => ({ lane, lanes, mask: false }));
 
-describe.runIf(hasCompiler)("for this CPU", () =>
-  describeConformance(compiledWith(["-march=native"], [F64, I32, ...EVERY_TYPE])),
-);
+// Each test waits for the compiler, so these are a spread of lanes and of sizes from 4 to 64 bytes, not every pair.
+const NATIVE = [
+  F64,
+  I32,
+  ...vectors("f64", 4, 8),
+  ...vectors("i32", 4, 16),
+  ...vectors("i16", 16),
+  ...vectors("i8", 4, 64),
+];
+const PORTABLE = [...vectors("f64", 2), ...vectors("i32", 4), ...vectors("i8", 16)];
 
-describe.runIf(hasCompiler)("in portable C", () => describeConformance(compiledWith([])));
+describe.runIf(hasCompiler)("for this CPU", () => describeConformance(compiledWith(["-march=native"], NATIVE)));
+describe.runIf(hasCompiler)("in portable C", () => describeConformance(compiledWith([], PORTABLE)));
