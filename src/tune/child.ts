@@ -73,7 +73,12 @@ async function tuneNest(entry: Callable, input: Input, nest: NestRuns, digest: s
       throw new Error(`${key.nest} gave different bits with ${where}; please report this as a bug`);
     }
     checked.add(tuning);
-    return call.nests.get(key.fingerprint)?.seconds ?? call.seconds;
+    const runs = call.nests.get(key.fingerprint);
+    if (runs && runs.key.backend !== key.backend) {
+      throw new Error(`${key.nest} moved from ${key.backend} to ${runs.key.backend} during the search; tune it again`);
+    }
+    // With fewer threads, the runtime may prefer the source loop.
+    return (runs ?? call).seconds;
   }
 
   // Another band's sizes can differ where the main one's do not, but they matter too little to time.

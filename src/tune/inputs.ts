@@ -3,7 +3,7 @@ import type { Field } from "../frontend/signatures.js";
 import { configure } from "../runtime/v1.js";
 import { type Layout, LAYOUTS, makeArguments } from "../verify/arguments.js";
 import type { Callable } from "../verify/trials.js";
-import { now, timeCall } from "./calls.js";
+import { type Call, now, timeCall } from "./calls.js";
 
 export interface Input {
   readonly n: number;
@@ -14,6 +14,8 @@ const PROBE_SIZE = 6;
 const FIRST_SIZE = 25;
 const LARGEST_SIZE = 2 ** 24;
 const CALL_SECONDS = 0.1;
+/** Early calls are slow from compiling and from starting threads, so a long one is tried again this often. */
+const WARM_UP_CALLS = 3;
 /** Calls are made shorter where the budget would not allow this many. */
 const LEAST_CALLS = 100;
 /** A size is the last once making its arguments takes this share of the budget, or these seconds, or these bytes. */
@@ -32,6 +34,8 @@ export async function chooseInput(
   if (size !== undefined) return { n: size, values: make(size, layout) };
 
   const target = Math.min(CALL_SECONDS, seconds / LEAST_CALLS);
+  // A source loop gets longer, since the kernels may yet take over at a larger size.
+  const isLongEnough = (call: Call): boolean => call.seconds > (call.nests.size > 0 ? 0.7 * target : 5 * CALL_SECONDS);
   for (let n = FIRST_SIZE; ;) {
     const start = now();
     const values = make(n, layout);
@@ -39,14 +43,13 @@ export async function chooseInput(
     const isCostly = now() - start > Math.min(MOST_TO_MAKE.seconds, MOST_TO_MAKE.share * seconds);
     if (isCostly || heapUsed + arrayBuffers > MOST_TO_MAKE.bytes || n >= LARGEST_SIZE) return { n, values };
     let call = await timeCall(entry, values);
-    // A first call may have paid for compiling, or for starting threads.
-    if (call.seconds > target / 2) call = await timeCall(entry, values);
-    const isLongEnough = call.seconds > (call.nests.size > 0 ? 0.7 * target : 5 * CALL_SECONDS);
-    if (isLongEnough) return { n, values };
+    for (let turn = 0; turn < WARM_UP_CALLS && isLongEnough(call); turn++) call = await timeCall(entry, values);
+    if (isLongEnough(call)) return { n, values };
     n = Math.ceil(n * Math.min(2, Math.max(1.25, Math.cbrt(target / call.seconds))));
   }
 }
 
+/** Its calls are forced, so they also compile native kernels before anything is timed. */
 async function findLayout(entry: Callable, make: (layout: Layout) => unknown[]): Promise<Layout> {
   const former = configure({ force: true });
   let partial: Layout | undefined;
