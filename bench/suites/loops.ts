@@ -17,8 +17,6 @@ const TARGETS: Record<Case, Pick<Result, "floor" | "goal">> = {
 };
 /** In per cent, of a ceiling or of the rate at a smaller size. */
 const NEARLY_ALL = 85;
-/** A wasm memory holds 4 GiB, some of which goes to padding and scratch. */
-const WASM_BYTES = 3.8 * 2 ** 30;
 
 function againstSource({ backend, threads, sizes }: Context): Table {
   async function measure(name: Case, n: number): Promise<Result> {
@@ -69,7 +67,6 @@ function pastTheCache({ backend, quick, sizes }: Context): Table {
   const limits: [gridBytes: number, why: string][] = [
     [10 * cache, "ten times the cache"],
     [(0.7 * freemem()) / 4, "the largest that fits in free memory"],
-    [backend === "wasm" ? WASM_BYTES / 2 : Infinity, "the largest of which two fit in a wasm memory"],
     [quick ? 8 * MIB : Infinity, "kept small for a quick run"],
   ];
   const [[bytes, why]] = limits.sort(([a], [b]) => a - b);

@@ -94,9 +94,9 @@ function nativeSelector(kernels: NativeKernels, program: Program): Selector {
   };
 }
 
-/** Roughly how often a run calls back. A statement that costs less than a call of `Math` can hold only a `%`. */
+/** Roughly how often a run calls back. A statement that costs less than a call of `Math` can hold only `%` or `**`. */
 function callbacksOf({ calls }: NativeKernels, { plan, counts, values }: Program): number {
   if (calls.length === 0) return 0;
-  const least = calls.includes("remainder") ? 0 : MATH_CALL;
+  const least = calls.includes("remainder") || calls.includes("pow") ? 0 : MATH_CALL;
   return plan.costs.reduce((sum, { kernel }, at) => sum + (kernel >= least ? Math.max(0, counts[at](values)) : 0), 0);
 }

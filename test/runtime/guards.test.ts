@@ -31,6 +31,7 @@ describe("nested arrays", () => {
     ["a bigint row", (v) => (v.a[0] = new BigInt64Array(n)), "a is not the declared kind of array"],
     ["a written row that rounds", (v) => (v.c[3] = new Float32Array(n)), "c is not the declared kind of array"],
     ["a frozen row", (v) => Object.freeze(v.c[5]), "c is frozen or sealed"],
+    ["a read-only cell", (v) => Object.defineProperty(v.c[4], 2, { writable: false }), "a cell of c is read-only"],
     ["one row twice", (v) => (v.c[1] = v.c[4]), "rows of c are aliased"],
     ["a row that is read and written", (v) => (v.b[0] = v.c[2]), "c and b are aliased"],
     [
@@ -134,6 +135,13 @@ describe("one array", () => {
     const x = new Array(11);
     run(loop, { n: 11, x });
     expect(x).toEqual([1, 2, 3, 4, 5, -0, 6, 7, NaN, 2 ** 31, 0]);
+  });
+
+  test("a read-only cell of an overwritten array is found before any is written, and holes stay holes", () => {
+    const loop = loopOver(array("x", line, { written: line, overwritten: true }), "f64.fill(7, x(0), x(n));");
+    const x = Object.defineProperty(new Array(5), 3, { value: undefined, enumerable: true });
+    expect(run(loop, { n: 5, x }).reason).toBe("a cell of x is read-only");
+    expect(Object.keys(x)).toEqual(["3"]);
   });
 
   test.each([0, -0, Infinity])("a filled array starts as %d, whatever the last run left", (fill) => {
