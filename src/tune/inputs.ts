@@ -15,7 +15,7 @@ const FIRST_SIZE = 25;
 const LARGEST_SIZE = 2 ** 24;
 const CALL_SECONDS = 0.1;
 /** Early calls are slow from compiling and from starting threads, so a long one is tried again this often. */
-const WARM_UP_CALLS = 3;
+const WARM_UP_CALLS = 8;
 /** Calls are made shorter where the budget would not allow this many. */
 const LEAST_CALLS = 100;
 /** A size is the last once making its arguments takes this share of the budget, or these seconds, or these bytes. */
