@@ -1,5 +1,5 @@
 // Kernels work on copies, and in another order, so a cell that is written must have one name only.
-import { flatIndex, type NumericArray, type Operand } from "./guards.js";
+import { endsInRow, type NumericArray, type Operand } from "./guards.js";
 import { Refusal } from "./outcome.js";
 
 /** The bytes that one row of an operand uses in a buffer. */
@@ -21,7 +21,7 @@ export function checkAliasing(operands: readonly Operand[]): void {
   for (const operand of writtenFirst) {
     const { used, strides, written } = operand;
     if (!used || operand.rows.length === 0) continue;
-    const [first, last] = [used.first, used.last].map((cell) => (strides ? flatIndex(cell, strides) : cell.at(-1)!));
+    const [first, last] = endsInRow(used, strides);
     for (const row of operand.rows) {
       if (typeof row === "string") continue;
       if (Array.isArray(row)) {

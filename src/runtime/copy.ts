@@ -1,7 +1,7 @@
 // Copies arrays into kernel memory and back.
 import type { Arena } from "./arena.js";
-import { cellsAt, createScanner, MOST_CELLS } from "./cells.js";
-import type { NumericArray, Row } from "./guards.js";
+import { cellsAt, createScanner, MOST_CELLS, type Scanner } from "./cells.js";
+import { endsInRow, type NumericArray, type Row } from "./guards.js";
 import type { Placement } from "./layout.js";
 import { Refusal } from "./outcome.js";
 import { ELEMENT_BYTES } from "./plan.js";
@@ -77,20 +77,31 @@ export function copyIn(placement: Placement, arena: Arena, scan: boolean): boole
     else if (!home) fill(placement, plan.fill, arena);
     return scanner?.(cellsOf(placement, arena, start), 0, 1) ?? true;
   }
-  if (home && !scanner) return true;
+  try {
+    if (plan.overwritten) probeRows(placement, used);
+    return plan.overwritten || (home && !scanner) ? true : readRows(placement, arena, used, scanner);
+  } catch (thrown) {
+    const isReadOnly = written && thrown instanceof TypeError;
+    throw isReadOnly ? new Refusal(`a cell of ${plan.name} is read-only`) : thrown;
+  }
+}
 
+function probeRows({ plan, rows, strides }: Placement, used: Span): void {
+  const [first, last] = endsInRow(used, strides);
+  const loops = rowLoopsFor(plan);
+  for (const row of rows) if (Array.isArray(row)) loops.probe(row, asInteger(first), asInteger(last - first + 1));
+}
+
+function readRows(placement: Placement, arena: Arena, used: Span, scanner: Scanner | undefined): boolean {
+  const { plan, written, home } = placement;
   const loops = rowLoopsFor(plan);
   const read = plan.element === "bool" ? loops.readBooleans : loops.readNumbers;
   let passed = true;
   forEachRun(placement, arena, used, (row, from, cells, at, count) => {
-    if (written && Array.isArray(row) && !loops.isWritable(row, from, count)) {
-      throw new Refusal(`a cell of ${plan.name} is read-only`);
-    }
-    if (plan.overwritten) return;
     if (typeof row === "string") loops.readText(row, from, cells, at, count);
     else if (!Array.isArray(row) && (home || count >= BLOCK_COPY_CELLS)) {
       if (!home) cells.set(count === row.length ? row : row.subarray(from, from + count), at);
-    } else if (!read(row, from, cells, at, count)) {
+    } else if (!read(row, from, cells, at, count, written !== undefined && Array.isArray(row))) {
       throw new Refusal(`a cell of ${plan.name} is not a ${plan.element === "bool" ? "boolean" : "number"}`);
     }
     // Scanned now, while the run is in the cache.

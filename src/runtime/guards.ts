@@ -50,6 +50,11 @@ export function flatIndex(subscripts: readonly number[], strides: readonly numbe
   return subscripts.reduce((sum, subscript, d) => sum + subscript * strides[d], 0);
 }
 
+/** The lowest and highest index that a span reaches in each of the caller's rows. */
+export function endsInRow({ first, last }: Span, strides: readonly number[] | undefined): [number, number] {
+  return strides ? [flatIndex(first, strides), flatIndex(last, strides)] : [first.at(-1)!, last.at(-1)!];
+}
+
 /** Whether a row is a typed array that stores its cells just as kernels do. */
 export function hasOwnType(row: Row, element: Element): boolean {
   return ArrayBuffer.isView(row) && row[Symbol.toStringTag] === TYPED_ARRAYS[element];
@@ -81,8 +86,7 @@ function checkOperand(program: Program, array: ProgramArray, value: unknown): Op
   });
   for (const span of needed) visitRows(plan, value, span, strides ? 0 : span.first.length, () => undefined);
   if (!used) return operand;
-  const first = strides ? flatIndex(used.first, strides) : used.first[plan.rank - 1];
-  const last = strides ? flatIndex(used.last, strides) : used.last[plan.rank - 1];
+  const [first, last] = endsInRow(used, strides);
   visitRows(plan, value, used, strides ? 0 : plan.rank - 1, (row) => {
     checkKind(plan, row, written !== undefined);
     if (first < 0 || last >= row.length) throw outOfBounds(plan);

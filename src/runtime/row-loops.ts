@@ -2,13 +2,20 @@
 import type { NumericArray } from "./guards.js";
 import type { ArrayPlan } from "./plan.js";
 
-/** Each moves `count` cells between `row[from...]` and `cells[at...]`. A reader returns false at a cell of the wrong type. */
+/**
+ * Returns false at a cell of the wrong type. With `probe`, it also stores each cell back, and so throws a TypeError at a
+ * read-only one while nothing has changed. Only a store can tell, short of a descriptor for each cell.
+ */
+type Reader = (row: Cells, from: number, cells: NumericArray, at: number, count: number, probe: boolean) => boolean;
+type Cells = Record<number, unknown>;
+
+/** Each moves `count` cells between `row[from...]` and `cells[at...]`. */
 export interface RowLoops {
-  readNumbers(row: ArrayLike<unknown>, from: number, cells: NumericArray, at: number, count: number): boolean;
-  readBooleans(row: ArrayLike<unknown>, from: number, cells: NumericArray, at: number, count: number): boolean;
+  readNumbers: Reader;
+  readBooleans: Reader;
   readText(row: string, from: number, cells: NumericArray, at: number, count: number): boolean;
-  /** Stores each cell back as it is, which shows a read-only one while nothing has changed. */
-  isWritable(row: unknown[], from: number, count: number): boolean;
+  /** Probes as a reader does, but moves nothing and takes cells of any type, and holes. */
+  probe(row: unknown[], from: number, count: number): void;
   writeNumbers(row: unknown[] | NumericArray, from: number, cells: NumericArray, at: number, count: number): void;
   writeBooleans(row: unknown[], from: number, cells: NumericArray, at: number, count: number): void;
 }
@@ -20,7 +27,7 @@ export interface RowLoops {
 function createRowLoops(): RowLoops {
   const booleans = [false, true];
   return {
-    readNumbers(row, from, cells, at, count) {
+    readNumbers(row, from, cells, at, count, probe) {
       let index = 0;
       for (; index + 3 < count; index += 4) {
         const inRow = from + index;
@@ -35,21 +42,28 @@ function createRowLoops(): RowLoops {
         cells[inCells + 1] = b;
         cells[inCells + 2] = c;
         cells[inCells + 3] = d;
+        if (!probe) continue;
+        row[inRow] = a;
+        row[inRow + 1] = b;
+        row[inRow + 2] = c;
+        row[inRow + 3] = d;
       }
       for (; index < count; index++) {
         const value = row[from + index];
         if (typeof value !== "number") return false;
         cells[at + index] = value;
+        if (probe) row[from + index] = value;
       }
       return true;
     },
-    readBooleans(row, from, cells, at, count) {
+    readBooleans(row, from, cells, at, count, probe) {
       let valid = 1;
       for (let index = 0; index < count; index++) {
         const value = row[from + index];
         const bit = +(value === true);
         valid &= bit | +(value === false);
         cells[at + index] = bit;
+        if (probe && valid === 1) row[from + index] = value;
       }
       return valid === 1;
     },
@@ -57,14 +71,13 @@ function createRowLoops(): RowLoops {
       for (let index = 0; index < count; index++) cells[at + index] = row.charCodeAt(from + index);
       return true;
     },
-    isWritable(row, from, count) {
-      try {
-        // eslint-disable-next-line no-self-assign -- only a store tells, short of a descriptor for each cell
-        for (let at = from, end = from + count; at < end; at++) if (at in row) row[at] = row[at];
-        return true;
-      } catch {
-        return false;
-      }
+    probe(row, from, count) {
+      const end = from + count;
+      // It passes over holes, which must stay holes, and is faster than a loop that looks for them.
+      row.some((value, at) => {
+        if (at >= from && at < end) row[at] = value;
+        return at >= end;
+      });
     },
     writeNumbers(row, from, cells, at, count) {
       let index = 0;
