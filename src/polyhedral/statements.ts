@@ -212,10 +212,18 @@ function startsOtherWork(stored: readonly Access[], rest: readonly Assignment[])
 
 function withoutDeadScalars(nest: Nest, statements: readonly Statement[]): readonly Statement[] {
   const read = new Set(statements.flatMap(readsOf).map(({ array }) => array));
-  const matters = ({ target }: Store): boolean =>
+  const isLive = ({ target }: Store): boolean =>
     target.subscripts.length > 0 || read.has(target.array) || shapeOf(nest, target.array).returned === true;
-  if (statements.every(({ stores }) => stores.every(matters))) return statements;
-  const pruned = statements.map((statement) => ({ ...statement, stores: statement.stores.filter(matters) }));
+  const pruned = statements.map((statement) => {
+    const checked = readsOf({ stores: statement.stores.filter(isLive) }).map(accessKey);
+    // The source throws on a missing row even if it never uses the cell, so such a lookup must still be checked.
+    const mayThrow = ({ value }: Store): boolean =>
+      loadsIn([value]).some(
+        (access) => access.subscripts.slice(0, -1).some(isData) && !checked.includes(accessKey(access)),
+      );
+    return { ...statement, stores: statement.stores.filter((store) => isLive(store) || mayThrow(store)) };
+  });
+  if (pruned.every(({ stores }, index) => stores.length === statements[index].stores.length)) return statements;
   return withoutDeadScalars(
     nest,
     pruned.filter(({ stores }) => stores.length > 0),

@@ -1,8 +1,9 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { compile } from "../../src/compile.js";
 import { explain } from "../../src/explain.js";
 import { planNest } from "../../src/plan-nest.js";
 import { BudgetError, liveIslObjects } from "../../src/polyhedral/isl/session.js";
+import { configure } from "../../src/runtime/v1.js";
 import { build, matrix, nestOf, plan } from "./harness.js";
 import { alignment, jacobi, product, shortestPaths, substitution } from "./nests.js";
 
@@ -74,4 +75,19 @@ test("a nest past the limit of depth stays as written, with the limit", async ()
   expect(diagnostics).toMatchObject([
     { code: "TW202", severity: "warning", message: expect.stringContaining("the limit is 6") },
   ]);
+});
+
+test("a lookup whose value is never used still throws on a missing row", async () => {
+  const { generated, expectSameBits } = await build(`
+    export function f(a: number[][], table: number[][], pick: number[], n: number) {
+      for (let i = 0; i < n; i++)
+        for (let j = 0; j < n; j++) {
+          const unused = table[pick[i]][j];
+          a[i][j] += 1;
+        }
+    }`);
+  expectSameBits([matrix(3, 3), matrix(3, 3), [2, 0, 1], 3]);
+  const former = configure({ force: true });
+  onTestFinished(() => void configure(former));
+  expect(() => generated(matrix(3, 3), matrix(3, 3), [2, 7, 1], 3)).toThrow(TypeError);
 });
