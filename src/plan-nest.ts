@@ -1,11 +1,11 @@
 // Every pass between a nest and its plan, in order.
-import { apply, namesIn } from "./ir/formula.js";
-import type { Formula, Nest, NestNode } from "./ir/nest.js";
+import type { Nest } from "./ir/nest.js";
 import { isTemporary, type Program } from "./ir/program.js";
 import { findDependences } from "./polyhedral/dependences.js";
 import { splitExtrema } from "./polyhedral/extrema.js";
 import { footprint, rowGuards } from "./polyhedral/footprints.js";
 import { withIsl, type Budget } from "./polyhedral/isl/session.js";
+import { checkLimits, sizeGuard } from "./polyhedral/limits.js";
 import { Model } from "./polyhedral/model.js";
 import { privatiseScalars } from "./polyhedral/privatise.js";
 import { schedule, withSnapshots } from "./polyhedral/schedule.js";
@@ -26,20 +26,11 @@ export interface PlannedNest {
   readonly dependences: readonly string[];
 }
 
-export const LIMITS = { depth: 6, statements: 64 };
 export const BUDGET: Budget = { operations: 30_000_000, milliseconds: 8000 };
-/** Kernels count in 32 bits, and skewed bounds add a few parameters together. */
-const LARGEST_SIZE = 2 ** 28;
-
-export class LimitError extends Error {}
 
 export function planNest(nest: Nest, budget: Budget = BUDGET): PlannedNest {
-  const depth = depthOf(nest.body);
-  if (depth > LIMITS.depth) throw new LimitError(`it is ${depth} loops deep, and the limit is ${LIMITS.depth}`);
   const { program: written, sourceUses } = toStatements(nest);
-  if (written.statements.length > LIMITS.statements) {
-    throw new LimitError(`it has ${written.statements.length} statements, and the limit is ${LIMITS.statements}`);
-  }
+  checkLimits(written);
 
   return withIsl(budget, (isl) => {
     const model = new Model(isl);
@@ -69,7 +60,7 @@ export function planNest(nest: Nest, budget: Budget = BUDGET): PlannedNest {
     const baseCases = bands.flatMap(({ band, baseCases: cases }) =>
       cases.map(({ position, code }) => ({ name: band.kernels[position], code })),
     );
-    const guards = [...nest.guards, ...sizeGuards(nest, source), ...arrays.flatMap(rowGuards)].filter(
+    const guards = [...nest.guards, sizeGuard(nest, source), ...arrays.flatMap(rowGuards)].filter(
       ({ holds }) => holds !== 1,
     );
     const costs = [
@@ -86,27 +77,4 @@ export function planNest(nest: Nest, budget: Budget = BUDGET): PlannedNest {
       dependences: describeDependences(model, dependences),
     };
   });
-}
-
-const depthOf = (nodes: readonly NestNode[]): number =>
-  Math.max(
-    0,
-    ...nodes.map((node) =>
-      node.kind === "loop"
-        ? 1 + depthOf(node.body)
-        : node.kind === "branch"
-          ? depthOf([...node.consequent, ...node.alternative])
-          : 0,
-    ),
-  );
-
-function sizeGuards(nest: Nest, { statements }: Program): Plan["guards"] {
-  const inBounds = new Set(statements.flatMap(({ domain }) => namesIn(domain)));
-  const limits = nest.parameters
-    .filter((name) => inBounds.has(name))
-    .flatMap((name): Formula[] => [
-      ["<", -LARGEST_SIZE, name],
-      ["<", name, LARGEST_SIZE],
-    ]);
-  return [{ holds: apply("and", ...limits), otherwise: "a loop bound is too large for 32-bit counters" }];
 }

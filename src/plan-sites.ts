@@ -2,8 +2,9 @@
 import type { NestSite, SourceModule } from "./frontend/read-module.js";
 import { diagnose } from "./ir/catalogue.js";
 import type { Diagnostic } from "./ir/diagnostic.js";
-import { BUDGET, LimitError, planNest, type PlannedNest } from "./plan-nest.js";
+import { BUDGET, planNest, type PlannedNest } from "./plan-nest.js";
 import { MissingIslError } from "./polyhedral/isl/library.js";
+import { LimitError } from "./polyhedral/limits.js";
 import { BudgetError } from "./polyhedral/isl/session.js";
 
 export interface PlannedSite {

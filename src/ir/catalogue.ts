@@ -67,16 +67,14 @@ export const CATALOGUE = {
     "the analysis of this nest ran out of its budget",
     "split it into smaller nests, or use fewer distinct bounds and `%` conditions",
   ),
-  TW202: kept("this nest passes the limit on depth or statements", "split it into smaller nests"),
+  TW202: kept(
+    "this nest passes a limit on its size",
+    "split it into smaller nests, or take a huge constant out of its bounds",
+  ),
   TW203: kept(
     "this nest cannot be scheduled",
     "simplify its subscripts and conditions, or split it into smaller nests",
   ),
-  TW204: {
-    severity: "note",
-    message: "this nest makes one pass over its data, so the source loop is kept at run time",
-    help: "copying the arrays would cost more than it saves; TILEWRIGHT_FORCE=1 runs the kernels anyway",
-  },
 } as const satisfies Record<string, Entry>;
 
 export type Code = keyof typeof CATALOGUE;

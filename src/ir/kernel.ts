@@ -48,7 +48,8 @@ export type Operation =
   | { readonly kind: "stored"; readonly element: Element; readonly operand: string }
   /** `Math[name]` or, for the name `remainder`, `%`, as JavaScript computes it. On one `f64` lane only. */
   | { readonly kind: "call"; readonly name: string; readonly operands: readonly string[] }
-  | { readonly kind: Primitive; readonly operands: readonly string[] };
+  /** `sharedDivisor` is a hint on `div` that many quotients have this divisor. It never changes the result. */
+  | { readonly kind: Primitive; readonly operands: readonly string[]; readonly sharedDivisor?: boolean };
 
 /**
  * On any lanes: add, sub, neg, abs, the comparisons lt, le, eq and ne (which give a mask), select (mask, then, else),

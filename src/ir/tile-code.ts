@@ -1,6 +1,7 @@
 // The loops that scan one tile, in the order chosen for it and before vectors and addresses are made explicit.
-import { printFormula, substitute } from "./formula.js";
-import type { Formula } from "./nest.js";
+import { affineSubscripts, nodesOf } from "./expression.js";
+import { mentions, printFormula, substitute } from "./formula.js";
+import type { Access, Expression, Formula } from "./nest.js";
 import type { Statement } from "./program.js";
 
 /** Iterations of a `vector` loop, and of a `jam` loop directly around one, are independent and may run in step. */
@@ -48,6 +49,17 @@ export const descendants = (nodes: readonly TileNode[]): TileNode[] =>
 
 export const runsIn = (nodes: readonly TileNode[]): TileRun[] =>
   descendants(nodes).filter((node) => node.kind === "run");
+
+/** The subscripts of `access` in terms of the tile's loops. */
+export const subscriptsIn = (run: TileRun, access: Access): Formula[] =>
+  affineSubscripts(access).map((subscript) => substitute(subscript, run.counters));
+
+/** Whether the value of `node` can change with the loop over `counter`, stores aside. */
+export const follows = (run: TileRun, node: Expression, counter: string): boolean =>
+  nodesOf([node]).some((part) => {
+    if (part.kind === "index") return mentions(run.counters.get(part.name) ?? 0, counter);
+    return part.kind === "load" && subscriptsIn(run, part.access).some((subscript) => mentions(subscript, counter));
+  });
 
 export function substituteIn(node: TileNode, values: ReadonlyMap<string, Formula>): TileNode {
   const formula = (old: Formula): Formula => substitute(old, values);

@@ -89,6 +89,8 @@ export function printProgram(program: Program, name: string): string {
         const text = expression.text.replace(/\$(\d)/g, (_, at: string) =>
           grouped(print(expression.operands[Number(at)], rows)),
         );
+        // TypeScript would read `a < (b > (c))` as a call with type arguments.
+        if (/ > \(/.test(text) && / < \(/.test(text)) return text.replaceAll(" < (", " < +(");
         // Characters are compared both ways in real code.
         return text.replace(
           /^\((\w+)\.charCodeAt\(([^()]*)\)\) === \((\w+)\.charCodeAt\(([^()]*)\)\)$/,

@@ -2,6 +2,9 @@
 import { expect, test } from "vitest";
 import { planNest } from "../../src/plan-nest.js";
 import { BudgetError, liveIslObjects, withIsl } from "../../src/polyhedral/isl/session.js";
+import { LimitError } from "../../src/polyhedral/limits.js";
+import { evaluate } from "../../src/runtime/formula.js";
+import { plan } from "../passes/harness.js";
 
 test("the budget's time limit interrupts a single call into isl, and the next session is unharmed", () => {
   // Parsing multiplies this out into 2^40 pieces, so only an interruption can end the call.
@@ -28,4 +31,15 @@ test("a nest for which isl's scheduler finds nothing is planned in the source's 
     body: [loop("i", ["-", "n", 1], loop("j", 1, copy))],
   });
   expect(plan.steps).toMatchObject([{ kind: "repeat" }]);
+});
+
+test("a number that 32-bit counters cannot reach is refused, and a large multiplier narrows the sizes allowed", () => {
+  const under = (condition) => `
+    export function f(a: number[][], n: number, m: number) {
+      for (let i = 0; i < n; i++) for (let j = 0; j < i; j++) if (${condition}) a[i][j] += 1;
+    }`;
+  expect(() => plan(under("j !== 2147483647"))).toThrow(LimitError);
+  const { guards } = plan(under("j < 100000 * m")).plan;
+  const passes = (m) => guards.every(({ holds }) => evaluate(holds, { n: 9, m }));
+  expect([passes(9), passes(30_000)]).toEqual([true, false]);
 });

@@ -2,6 +2,7 @@
 import type { Operation, Primitive, ValueType } from "../../ir/kernel.js";
 import { printCall } from "./calls.js";
 import { printStored, toInt32 } from "./convert.js";
+import { divideByShared } from "./divide.js";
 import { printFormula, type Scope } from "./formula.js";
 import { abs, compare, constant, extreme, floatFunction, plainExtreme, select, splat } from "./lanewise.js";
 import { printLoad } from "./memory.js";
@@ -43,6 +44,7 @@ export function printOperation(scope: ValueScope, type: ValueType, operation: Op
     default: {
       const operands = operation.operands.map((name) => scope.read(name));
       if (operation.kind === "call") return printCall(out, operation.name, operands);
+      if (operation.sharedDivisor) return divideByShared(out, shape, operands[0], operands[1]);
       return primitive(out, shape, operation.kind, operands);
     }
   }

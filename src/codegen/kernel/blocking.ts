@@ -1,8 +1,9 @@
 // How many iterations run in step, and the loops that step through a range in such blocks.
 import { nodesOf } from "../../ir/expression.js";
-import { apply, difference, scale, sum } from "../../ir/formula.js";
+import { apply, difference, mentions, scale, slope, substitute, sum } from "../../ir/formula.js";
 import type { Formula } from "../../ir/nest.js";
-import { descendants, runsIn, type TileLoop, type TileNode } from "../../ir/tile-code.js";
+import { readsOf } from "../../ir/program.js";
+import { descendants, runsIn, subscriptsIn, type TileLoop, type TileNode } from "../../ir/tile-code.js";
 import { ONE_COPY, type Context, type Copy, type Lanes, type Stride } from "./context.js";
 import { hasVectorForm, LANE_BYTES, narrowestLane } from "./lanes.js";
 import { isEvenlySpaced } from "./uniform.js";
@@ -47,6 +48,7 @@ export function registerTile(
 }
 
 const NARROW_VECTOR_BYTES = 16;
+const STENCIL_LOADS = 3;
 
 /** Block widths for `vector`, widest first and ending in a single iteration. */
 export function widthsOf(context: Context, vector: TileLoop, vectors: number): Width[] {
@@ -61,6 +63,24 @@ export function widthsOf(context: Context, vector: TileLoop, vectors: number): W
   const narrow = { lanes: { ...lanes, count: NARROW_VECTOR_BYTES / LANE_BYTES[lane] }, vectors: 1 };
   const widths = [{ lanes, vectors }, { lanes, vectors: 1 }, narrow, single];
   return widths.filter((width, index) => index === 0 || columnsOf(width) < columnsOf(widths[index - 1]));
+}
+
+/**
+ * Where a stencil's stores start to fill whole vectors, as rows start on a cache line. A wide vector that straddles two
+ * lines costs double, and a stencil has little else to do. Undefined for other loops, which it would only make longer.
+ */
+export function firstAligned({ builder, target }: Context, loop: TileLoop, lanes: Lanes): Formula | undefined {
+  const [run] = loop.body;
+  if (target.vectorBytes <= NARROW_VECTOR_BYTES || lanes.count === 1 || loop.step !== 1 || run.kind !== "run")
+    return undefined;
+  const [column = 0, ...rows] = subscriptsIn(run, run.statement.stores[0].target).reverse();
+  const isAlongRow = slope(column, loop.counter) === 1 && !rows.some((row) => mentions(row, loop.counter));
+  const streams = readsOf(run.statement).filter((read) =>
+    subscriptsIn(run, read).some((one) => mentions(one, loop.counter)),
+  );
+  if (!isAlongRow || streams.length < STENCIL_LOADS) return undefined;
+  const short = apply("mod", scale(-1, substitute(column, new Map([[loop.counter, loop.from]]))), lanes.count);
+  return builder.index(apply("min", loop.below, sum(loop.from, short)));
 }
 
 export function copiesOf({ lanes, vectors }: Width, jam?: TileLoop, rows = 1): Copy[] {

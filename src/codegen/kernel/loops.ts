@@ -1,7 +1,17 @@
 // A tile's loops into kernel instructions, running independent iterations in step wherever their paths agree.
 import { mentions } from "../../ir/formula.js";
 import type { TileLoop, TileNode } from "../../ir/tile-code.js";
-import { columnsOf, copiesOf, inBlocks, oneAtATime, registerTile, rowCounts, widthsOf } from "./blocking.js";
+import {
+  columnsOf,
+  copiesOf,
+  firstAligned,
+  inBlocks,
+  oneAtATime,
+  registerTile,
+  rowCounts,
+  widthsOf,
+  type Width,
+} from "./blocking.js";
 import type { Context, Stride } from "./context.js";
 import { asContraction, emitContraction } from "./panels.js";
 import { emitReduction } from "./reductions.js";
@@ -66,7 +76,16 @@ function asUniform(loop: TileLoop): TileLoop | undefined {
 }
 
 function emitColumns(context: Context, vector: TileLoop, vectors: number, jam?: TileLoop, rows?: number): void {
-  inBlocks(context, vector, widthsOf(context, vector, vectors), columnsOf, (width) =>
-    emitNodes(context, vector.body, { lanes: width.lanes, copies: copiesOf(width, jam, rows) }),
-  );
+  const widths = widthsOf(context, vector, vectors);
+  const emit = (loop: TileLoop, some: readonly Width[]): void =>
+    inBlocks(context, loop, some, columnsOf, (width) =>
+      emitNodes(context, vector.body, { lanes: width.lanes, copies: copiesOf(width, jam, rows) }),
+    );
+  const aligned = firstAligned(context, vector, widths[0].lanes);
+  if (aligned !== undefined)
+    emit(
+      { ...vector, below: aligned },
+      widths.filter(({ lanes }) => lanes.count < widths[0].lanes.count),
+    );
+  emit({ ...vector, from: aligned ?? vector.from }, widths);
 }

@@ -1,9 +1,8 @@
 // The parts of a statement's values that many iterations share, and that are therefore worth packing.
-import { accessKey, childrenOf, fingerprint, loadsIn, nodesOf } from "../../ir/expression.js";
+import { accessKey, childrenOf, fingerprint, loadsIn } from "../../ir/expression.js";
 import { mentions } from "../../ir/formula.js";
 import type { Expression } from "../../ir/nest.js";
-import type { TileRun } from "../../ir/tile-code.js";
-import { subscriptsIn } from "./runs.js";
+import { follows, subscriptsIn, type TileRun } from "../../ir/tile-code.js";
 
 export interface Operand {
   readonly run: TileRun;
@@ -13,15 +12,10 @@ export interface Operand {
 /** The largest numeric parts of the runs' values that the tile cannot change, and that follow all of `varying` but not `fixed`. */
 export function sharedOperands(runs: readonly TileRun[], fixed: string, varying: readonly string[]): Operand[] {
   return runs.flatMap((run) => {
-    const follows = (node: Expression, counter: string): boolean =>
-      nodesOf([node]).some((part) => {
-        if (part.kind === "index") return mentions(run.counters.get(part.name) ?? 0, counter);
-        return part.kind === "load" && subscriptsIn(run, part.access).some((subscript) => mentions(subscript, counter));
-      });
     const isOperand = (node: Expression): boolean =>
       isNumeric(node) &&
-      !follows(node, fixed) &&
-      varying.every((counter) => follows(node, counter)) &&
+      !follows(run, node, fixed) &&
+      varying.every((counter) => follows(run, node, counter)) &&
       loadsIn([node]).length > 0 &&
       loadsIn([node]).every((access) => run.stable.has(accessKey(access)));
     const found: Expression[] = [];

@@ -1,9 +1,9 @@
 // Runs of statements, and innermost loops over them, whose accumulators stay in registers.
-import { accessKey, affineSubscripts, isData } from "../../ir/expression.js";
-import { mentions, substitute } from "../../ir/formula.js";
-import type { Access, Formula } from "../../ir/nest.js";
+import { accessKey, isData } from "../../ir/expression.js";
+import { mentions } from "../../ir/formula.js";
+import type { Access } from "../../ir/nest.js";
 import { readsOf, shapeOf, writesOf } from "../../ir/program.js";
-import type { TileLoop, TileRun } from "../../ir/tile-code.js";
+import { subscriptsIn, type TileLoop, type TileRun } from "../../ir/tile-code.js";
 import { ELEMENT_BYTES } from "../../runtime/plan.js";
 import type { Context, Copy, Stride } from "./context.js";
 import { LANE_BYTES } from "./lanes.js";
@@ -11,10 +11,6 @@ import { Values } from "./values.js";
 
 /** For each copy, the current value of each cell that is being kept in a register. */
 type Registers = ReadonlyMap<Copy, Map<string, string>>;
-
-/** The subscripts of `access` in terms of the tile's loops. */
-export const subscriptsIn = (run: TileRun, access: Access): Formula[] =>
-  affineSubscripts(access).map((subscript) => substitute(subscript, run.counters));
 
 export const cellKey = (run: TileRun, access: Access): string =>
   access.subscripts.some(isData)

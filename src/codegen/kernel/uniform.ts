@@ -2,8 +2,7 @@
 import { mentions, operandsOf, scale, slope, substitute, sum } from "../../ir/formula.js";
 import type { Formula } from "../../ir/nest.js";
 import { accessesOf } from "../../ir/program.js";
-import { descendants, runsIn, substituteIn, type TileNode } from "../../ir/tile-code.js";
-import { subscriptsIn } from "./runs.js";
+import { descendants, runsIn, subscriptsIn, substituteIn, type TileNode } from "../../ir/tile-code.js";
 
 /** The slopes in `counter` of the parts of a bound, which may be a min or a max. */
 export function boundSlopes(bound: Formula, counter: string): (number | undefined)[] {

@@ -4,7 +4,7 @@ import { apply, collect, difference, scale, slope, substitute, sum } from "../..
 import type { Operation, Place, Primitive, ValueType } from "../../ir/kernel.js";
 import type { Access, Element, Expression, Formula } from "../../ir/nest.js";
 import { dataLength, shapeOf } from "../../ir/program.js";
-import type { TileRun } from "../../ir/tile-code.js";
+import { follows, type TileRun } from "../../ir/tile-code.js";
 import { ELEMENT_BYTES, slot } from "../../runtime/plan.js";
 import type { Context, Copy, Stride } from "./context.js";
 import { isSquare, LANE_BYTES } from "./lanes.js";
@@ -182,15 +182,19 @@ export class Values {
     const [a, b] = [this.number(left), this.number(right)];
     if (operator in COMPARISONS) return this.test(COMPARISONS[operator], a, b);
     if (operator === "%") return this.emit({ kind: "call", name: "remainder", operands: [a, b] });
-    if (operator === "/" && (this.context.fastMath ? this.isSharedDivisor(a, b) : isPowerOfTwo(right))) {
+    if (operator !== "/") return this.primitive(PRIMITIVES[operator], a, b);
+    const sharedDivisor = this.context.builder.changesLessOften(b, a) || this.isSameInAllCopies(right);
+    if (isPowerOfTwo(right) || (sharedDivisor && this.context.fastMath)) {
       return this.primitive("mul", a, this.primitive("div", this.constant(1), b));
     }
-    return this.primitive(PRIMITIVES[operator], a, b);
+    return this.emit({ kind: "div", operands: [a, b], sharedDivisor });
   }
 
-  /** A reciprocal pays when several quotients use it: it leaves the loop, or all copies share it. */
-  private isSharedDivisor(dividend: string, divisor: string): boolean {
-    return this.stride.copies.length > 1 || this.context.builder.changesLessOften(divisor, dividend);
+  private isSameInAllCopies(node: Expression): boolean {
+    return (
+      this.stride.copies.length > 1 &&
+      ![...this.copy.counters.keys()].some((counter) => follows(this.run, node, counter))
+    );
   }
 
   private select(condition: Expression, ifTrue: Expression, ifFalse: Expression): string {

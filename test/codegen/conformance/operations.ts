@@ -57,6 +57,23 @@ function primitivesOf({ lane, lanes }: ValueType): Table {
 
 const SIDE = 128;
 
+/** Pairs whose quotient is as close to halfway between two floats as any can be: b (2q + 1) = 2^54 a ± 1. */
+function nearTies(count: number) {
+  const MODULUS = 1n << 54n;
+  const [as, bs]: number[][] = [[], []];
+  for (let state = 1n; as.length < count;) {
+    state = (state * 6364136223846793005n + 1442695040888963407n) % (1n << 64n);
+    const b = (state >> 12n) | (1n << 52n) | 1n;
+    let inverse = b;
+    for (let round = 0; round < 5; round++) inverse = BigInt.asUintN(54, inverse * (2n - b * inverse));
+    const odd = inverse > MODULUS / 2n ? inverse : MODULUS - inverse;
+    const scale = 2 ** (Number(state % 1000n) - 552);
+    as.push(Number((b * odd + MODULUS / 2n) / MODULUS) * scale);
+    bs.push(Number(b) * (as.length % 2 ? 1 : -(2 ** -290)));
+  }
+  return { as, bs };
+}
+
 export function describeOperations(backend: Backend) {
   describe.each(backend.types ?? typesOf(backend.target))("operations on $lanes x $lane", (type) => {
     const { lane, lanes } = type;
@@ -64,12 +81,17 @@ export function describeOperations(backend: Backend) {
     const single = lane === "f64" ? F64 : I32;
     const inputs = samples(lane, SIDE);
     // Every pair, with b the same in all lanes, as a shift needs.
-    const as = inputs.flatMap(() => inputs);
-    const bs = inputs.flatMap((b) => inputs.map(() => b));
+    const everyA = inputs.flatMap(() => inputs);
+    const everyB = inputs.flatMap((b) => inputs.map(() => b));
     const apply = (name: string, kind: Primitive, operands: string[], of = type) => value(name, of, { kind, operands });
 
     /** `body` computes `result` from a and b. The reference also gets the position of the case. */
-    async function check(body: Instruction[], reference: (a: number, b: number, at: number) => number | boolean) {
+    async function check(
+      body: Instruction[],
+      reference: (a: number, b: number, at: number) => number | boolean,
+      as = everyA,
+      bs = everyB,
+    ) {
       const machine = new Machine(backend);
       const [a, b, out] = [as, bs, as].map((values) => machine.array(lane, values));
       const [aCell, bCell, outCell] = [a, b, out].map((array) => cell(lane, array.byteOffset, "i"));
@@ -93,6 +115,13 @@ export function describeOperations(backend: Backend) {
       apply("result", "select", [truth, "one", "zero"]),
     ];
     const firstLane = (at: number) => at - (at % lanes);
+
+    test.runIf(lane === "f64")("div by a shared divisor, with quotients next to a tie", async () => {
+      const divide: Operation = { kind: "div", operands: ["a", "b"], sharedDivisor: true };
+      await checkOne(divide, (a, b) => a / b);
+      const hard = nearTies(everyA.length);
+      await check([value("result", type, divide)], (a, b) => a / b, hard.as, hard.bs);
+    });
 
     test.each(Object.entries(primitivesOf(type)))("%s", (kind, reference) =>
       check([apply("result", kind as Primitive, ["a", "b"].slice(0, reference.length))], reference),
@@ -156,7 +185,7 @@ export function describeOperations(backend: Backend) {
           value("picked", single, { kind: "lane", operand: "a", lane: l }),
           value("result", type, { kind: "splat", operand: "picked" }),
         ],
-        (_a, _b, at) => as[firstLane(at) + l],
+        (_a, _b, at) => everyA[firstLane(at) + l],
       ),
     );
 
@@ -168,7 +197,7 @@ export function describeOperations(backend: Backend) {
           value("truth", mask, { kind: "splat", operand: "picked" }),
           ...choose("truth"),
         ],
-        (_, b, at) => as[firstLane(at) + lanes - 1] < b,
+        (_, b, at) => everyA[firstLane(at) + lanes - 1] < b,
       ));
 
     if (lane === "f64" || lane === "i32") {
