@@ -18,7 +18,7 @@ export const CATALOGUE = {
   ),
   TW103: kept(
     "this subscript depends on the data",
-    "a store's subscript may use loop counters, constants and parameters; for a group-by, write a comprehension",
+    "a store's subscript may use loop counters, constants and parameters; move any other store out of the nest",
   ),
   TW104: kept(
     "this subscript is not affine",
