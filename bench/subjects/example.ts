@@ -91,6 +91,8 @@ await serve<ExampleJob, ExampleReport>(async ({ module, name, n, typedRows, call
   const inputs = Array.from({ length: calls }, () => allocate(workload, n, typedRows));
   const argumentLists = inputs.map((arrays) => argumentsOf(arrays, n));
   const memory = job.watchMemory ? { fixed: fixedBytes(), before: 0, peaks: [] as number[] } : undefined;
+  // On a cold cache, only a forced or a long call compiles the C.
+  if (job.requiredBackend === "native" && !memory) fixedBytes();
   let [tileSize, optimised] = [0, false];
   let returned: unknown;
   observeRuns((outcome) => {

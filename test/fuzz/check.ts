@@ -56,7 +56,7 @@ function isMostlyFinite(value: unknown): boolean {
   return 2 * numbers.filter(Number.isFinite).length >= numbers.length;
 }
 
-function runTrials({ program, trials }: Case, source: Subject, generated: Subject, output: Output): Result {
+function runTrials({ program, trials, backend }: Job, source: Subject, generated: Subject, output: Output): Result {
   const planGuards = output.nests.flatMap(({ plan }) => plan.guards.map(({ otherwise }) => otherwise));
   const fallbacks: string[] = [];
   let staysFinite = true;
@@ -64,7 +64,11 @@ function runTrials({ program, trials }: Case, source: Subject, generated: Subjec
     const reasons: string[] = [];
     let runs = 0;
     runtime.configure({ ...trial.settings, force: true });
-    const stop = runtime.observeRuns((outcome) => (outcome.optimised ? runs++ : reasons.push(outcome.reason)));
+    const stop = runtime.observeRuns((outcome) => {
+      if (!outcome.optimised) reasons.push(outcome.reason);
+      else if (outcome.backend !== backend) reasons.push(`it ran on ${outcome.backend}`);
+      else runs++;
+    });
     const [want, got] = [source, generated].map((subject) => observe(subject, program, trial));
     stop();
     const difference = firstDifference(want, got);

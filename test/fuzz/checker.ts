@@ -1,5 +1,9 @@
 import { fork, type ChildProcess } from "node:child_process";
+import { fileURLToPath } from "node:url";
 import type { Job, Result } from "./check.js";
+
+/** Libraries of random programs do not belong in the user's own cache. */
+const CACHE = fileURLToPath(new URL("../../.cache/fuzz", import.meta.url));
 
 /** Far longer than isl's budget lets any compile take. */
 const PATIENCE_MILLISECONDS = 90_000;
@@ -12,6 +16,7 @@ export class Checker {
     const child = (this.child ??= fork(new URL("check.ts", import.meta.url), {
       execArgv: ["--import", "tsx"],
       serialization: "advanced",
+      env: { ...process.env, TILEWRIGHT_CACHE: CACHE },
     }));
     return new Promise((resolve) => {
       const settle = (result: Result): void => {

@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { DEFAULT_SHARES, isOptimised, runCampaign } from "./campaign.js";
 import { generateProgram } from "./generate.js";
@@ -11,6 +12,15 @@ test("random affine programs give the bits of their source, and most are optimis
   expect(findings.flatMap(({ report }) => report ?? [])).toEqual([]);
   expect(findings.filter(isOptimised).length).toBeGreaterThan(0.8 * count);
   expect(findings.filter(({ staysFinite }) => staysFinite).length).toBeGreaterThan(0.8 * count);
+});
+
+const hasCompiler = spawnSync(process.env.CC ?? "cc", ["--version"]).status === 0;
+
+test.runIf(hasCompiler)("so do they on the native back end", { timeout: 900_000 }, async () => {
+  const count = 24;
+  const findings = await runCampaign({ seed: 201, count, jobs: 2, shares: { native: 1 }, shrinkSteps: 0 });
+  expect(findings.flatMap(({ report }) => report ?? [])).toEqual([]);
+  expect(findings.filter(isOptimised).length).toBeGreaterThan(0.7 * count);
 });
 
 test("shrinking keeps what fails and drops the rest", async () => {
