@@ -7,7 +7,7 @@ enum { LANES = 8, ROWS = 6, VECTORS = 4 };
 #define MIN _mm512_min_pd
 #elif defined(__AVX__)
 #include <immintrin.h>
-enum { LANES = 4, ROWS = 4, VECTORS = 2 };
+enum { LANES = 4, ROWS = 6, VECTORS = 2 };
 #define MIN _mm256_min_pd
 #elif defined(__aarch64__)
 #include <arm_neon.h>

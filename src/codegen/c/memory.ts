@@ -55,6 +55,14 @@ function loadAdjacent(out: Prelude, cells: Shape, shape: Shape, address: C): C {
   });
 }
 
+/** GCC would load a vector again for each instruction that reads it, and leave a register tile waiting on loads. */
+export function held(out: Prelude, shape: Shape, value: C): C {
+  if (shape.lanes === 1) return value;
+  return out.apply(`held_${nameOf(shape)}`, shape, [[shape, value]], () =>
+    preferring({ code: '__asm__("" : "+v"(a));\nreturn a;', registers: [shape] }, "return a;"),
+  );
+}
+
 /** An expression to be run for its effect. */
 export function printStore(scope: Scope, type: Shape, place: Place, value: C): string {
   const { out } = scope;

@@ -2,7 +2,7 @@
 import type { Instruction, Kernel, KernelModule, Target, ValueType } from "../../ir/kernel.js";
 import { slot } from "../../runtime/plan.js";
 import { printFormula } from "./formula.js";
-import { printStore } from "./memory.js";
+import { held, printStore } from "./memory.js";
 import { printOperation, type ValueScope } from "./operation.js";
 import { Prelude, shapeOf, type C } from "./prelude.js";
 
@@ -30,9 +30,20 @@ function identifier(name: string): C {
 
 const indent = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
 
+/** Two reads cost no more as memory operands than as a load and a register. */
+function operandsReadOften(block: readonly Instruction[]): string[] {
+  const reads = new Map<string, number>();
+  for (const instruction of block) {
+    if (instruction.kind !== "value" || !("operands" in instruction.operation)) continue;
+    for (const name of instruction.operation.operands) reads.set(name, (reads.get(name) ?? 0) + 1);
+  }
+  return [...reads].filter(([, count]) => count > 2).map(([name]) => name);
+}
+
 class KernelPrinter implements ValueScope {
   private readonly types = new Map<string, ValueType>();
   private readonly slots = new Set<string>();
+  private readonly reused = new Set<string>();
   private visible = new Set<string>();
 
   constructor(
@@ -74,6 +85,7 @@ class KernelPrinter implements ValueScope {
 
   private block(block: readonly Instruction[], ...counters: readonly string[]): string[] {
     const outer = this.visible;
+    for (const name of operandsReadOften(block)) this.reused.add(name);
     this.visible = new Set([...outer, ...counters]);
     const lines = block.flatMap((instruction) => this.instruction(instruction));
     this.visible = outer;
@@ -105,7 +117,11 @@ class KernelPrinter implements ValueScope {
       case "value": {
         const { name, type, operation } = instruction;
         this.types.set(name, type);
-        return [this.declare(this.out.type(shapeOf(type)), name, printOperation(this, type, operation))];
+        const value = printOperation(this, type, operation);
+        const isReused = operation.kind === "load" && this.reused.has(name);
+        return [
+          this.declare(this.out.type(shapeOf(type)), name, isReused ? held(this.out, shapeOf(type), value) : value),
+        ];
       }
       case "update":
         return [`${this.read(instruction.name)} = ${this.read(instruction.value)};`];

@@ -43,6 +43,8 @@ export function registerTile(
     return { rows: canJam && !isLarge ? 2 : 1, vectors: isLarge ? 1 : 2 };
   const chains = Math.max(2, 2 ** Math.floor(Math.log2(target.vectorRegisters / 2 / stores.length)));
   if (!canJam) return { rows: 1, vectors: Math.min(chains, target.vectorBytes > 16 ? 2 : 4) };
+  // With AVX2's three-operand instructions, one store needs just four registers beside its twelve chains.
+  if (target.vectorBytes === 32 && stores.length === 1 && !isLarge) return { rows: 6, vectors: 2 };
   const rows = Math.min(4, chains / 2);
   return { rows, vectors: chains / rows };
 }
