@@ -3,10 +3,10 @@ import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { observeRuns } from "tilewright/runtime/v1";
-import * as source from "../examples/shortest-paths.js";
+import * as source from "../kernels/shortest-paths.js";
 import { westernCounties } from "./counties.js";
 
-const EXAMPLE = "examples/shortest-paths.ts";
+const EXAMPLE = "kernels/shortest-paths.ts";
 const OUT_DIR = ".cache/demo";
 
 const text = readFileSync(EXAMPLE, "utf8");

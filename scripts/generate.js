@@ -1,16 +1,22 @@
-// Compiles examples/ into generated/. With --check it writes nothing, and fails if the two have drifted apart.
+// Compiles examples/ and kernels/ into generated/. With --check it writes nothing, and fails if they have drifted apart.
 import { spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 
-const examples = readdirSync("examples").filter((name) => name.endsWith(".ts"));
-const inputs = examples.map((name) => `examples/${name}`);
-// From source, since dist/ cannot be built while generated/ is missing or stale.
-const command = ["--import=tsx", "src/cli/main.ts", "build", ...inputs, "--out-dir", "generated", "--strict"];
-const { status } = spawnSync(process.execPath, [...command, ...process.argv.slice(2)], { stdio: "inherit" });
-if (status !== 0) process.exit(1);
+// The library's own kernels run natively where they can, and on wasm elsewhere.
+const BACKENDS = { examples: "wasm", kernels: "native" };
+
+const sources = [];
+for (const [folder, backend] of Object.entries(BACKENDS)) {
+  const names = readdirSync(folder).filter((name) => name.endsWith(".ts"));
+  sources.push(...names);
+  const options = ["--out-dir", "generated", "--backend", backend, "--strict", ...process.argv.slice(2)];
+  // From source, since dist/ cannot be built while generated/ is missing or stale.
+  const command = ["--import=tsx", "src/cli/main.ts", "build", ...names.map((name) => `${folder}/${name}`), ...options];
+  if (spawnSync(process.execPath, command, { stdio: "inherit" }).status !== 0) process.exit(1);
+}
 
 for (const name of readdirSync("generated")) {
-  if (examples.includes(name.replace(/\.kernels\.ts$/, ".ts"))) continue;
-  console.error(`error: generated/${name} comes from no example\n  help: delete it`);
+  if (sources.includes(name.replace(/\.kernels\.ts$/, ".ts"))) continue;
+  console.error(`error: generated/${name} comes from no example or kernel\n  help: delete it`);
   process.exitCode = 1;
 }

@@ -22,7 +22,7 @@ test("solves an undirected ring on the optimised path", () => {
     TILEWRIGHT_FORCE: "1",
     TILEWRIGHT_TRACE: "1",
   });
-  expect(stderr).toMatch(/^tilewright: shortestPaths: wasm,/m);
+  expect(stderr).toMatch(/^tilewright: shortestPaths: (native|wasm),/m);
   const gaps = Array.from({ length: n * n }, (_, at) => Math.abs(Math.floor(at / n) - (at % n)));
   expect(cellsOf(join(folder, "d.npy"))).toEqual(gaps.map((gap) => Math.min(gap, n - gap)));
 });
