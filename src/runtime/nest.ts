@@ -29,6 +29,9 @@ interface Verdict {
   readonly result: Estimate | string;
 }
 
+/** Another copy of the runtime recognises it, as it would not a class. */
+const BRAND: unique symbol = Symbol.for("tilewright.nest");
+
 const nests = new Set<WeakRef<Nest>>();
 whenConfigured(() => {
   for (const reference of nests) {
@@ -46,6 +49,7 @@ function thresholdOf(plan: Plan): number {
 }
 
 class Nest implements CompiledLoop {
+  readonly [BRAND] = true;
   smallWork: number;
   private program: Program | undefined;
   private parameters: Parameters | undefined;
@@ -56,7 +60,7 @@ class Nest implements CompiledLoop {
 
   constructor(
     readonly plan: Plan,
-    private readonly kernels: Kernels,
+    readonly kernels: Kernels,
   ) {
     this.smallWork = thresholdOf(plan);
   }
@@ -113,4 +117,9 @@ export function defineNest(plan: Plan, kernels: Kernels): CompiledLoop {
   const nest = new Nest(plan, kernels);
   nests.add(new WeakRef(nest));
   return nest;
+}
+
+/** What a compiled loop was defined from. Undefined for any other value. */
+export function definitionOf(value: unknown): { readonly plan: Plan; readonly kernels: Kernels } | undefined {
+  return typeof value === "object" && value !== null && BRAND in value ? (value as Nest) : undefined;
 }

@@ -1,0 +1,6 @@
+// All that an executor runs. `npm run build` bundles it into one script, which engines send with a job.
+export { serveSpark } from "./runtime/engines/spark/executor.js";
+export { serveThread } from "./runtime/engines/threads/executor.js";
+
+// Each of these registers its library tasks.
+import "./runtime/dataset/steps.js";
