@@ -12,12 +12,14 @@ export interface Call {
   readonly work: Formula;
   /** The name of the compiled loops. */
   readonly loop: string;
+  /** In an async form, the name of the cluster that runs them. */
+  readonly cluster?: string;
   readonly names: Names;
   /** Edits that also apply to any source text which moves. */
   readonly small: readonly Edit[];
 }
 
-export function callEdits({ source, site, work, loop, names, small }: Call): Edit[] {
+export function callEdits({ source, site, work, loop, cluster, names, small }: Call): Edit[] {
   const remove = (span: Span): Edit => ({ ...span, text: "" });
   const copy = (span: Span, more: readonly Edit[] = []): string => applyEdits(source.text, span, [...small, ...more]);
   const span = withTrailingComment(source.text, site.span);
@@ -36,7 +38,8 @@ export function callEdits({ source, site, work, loop, names, small }: Call): Edi
   const values = Object.entries({ ...site.values, ...Object.fromEntries(made) }).map(([name, text]) =>
     name === text ? name : `${name}: ${text}`,
   );
-  const run = `${loop}.run({ ${values.join(", ")} })`;
+  const given = `{ ${values.join(", ")} }`;
+  const run = cluster ? `(await ${loop}.runOn(${cluster}, ${given}))` : `${loop}.run(${given})`;
   const isSmall = `(${print(work)}) < ${loop}.smallWork`;
   const lengths = new Set(built.flatMap(({ extents }) => extents.map(print)));
   const declines = [

@@ -8,6 +8,7 @@ import { Names } from "../frontend/names.js";
 import type { NestSite, SourceModule } from "../frontend/site.js";
 import type { Formula } from "../runtime/formula.js";
 import type { Plan } from "../runtime/plan.js";
+import { chooseAsyncForms, printAsyncForm } from "./module-async.js";
 import { callEdits } from "./module-call.js";
 import { applyEdits, type Edit } from "./module-edits.js";
 
@@ -36,7 +37,10 @@ export async function emitModule(
   const stem = path.basename(source.path).replace(/\.[cm]?ts$/, "");
   const names = new Names(source.identifiers);
   const defineNest = names.fresh("defineNest");
-  const nests = compiled.map((one) => {
+  const cluster = { name: names.fresh("cluster"), type: names.fresh("Cluster") };
+  const sites = compiled.map(({ site }) => site);
+  const { forms, omissions } = chooseAsyncForms(source, sites, names);
+  const nests = compiled.map((one, position) => {
     const { name } = one.site.nest;
     return {
       name,
@@ -44,6 +48,7 @@ export async function emitModule(
       plan: names.fresh(`${name}Plan`),
       kernels: names.fresh(`${name}Kernels`),
       outline: one.outline.trimEnd().replaceAll("*/", "* /").split("\n"),
+      omission: omissions[position] ?? "",
       planText: printData(one.plan),
       kernelsText: one.kernels,
     };
@@ -56,10 +61,13 @@ export async function emitModule(
       text: JSON.stringify(moveSpecifier(text, source.path, options.outDir)),
     })),
   ];
-  const calls = compiled.flatMap(({ site, work }, position) =>
-    callEdits({ source, site, work, loop: nests[position].loop, names, small }),
-  );
-  const edits = [...small, ...calls];
+  const editsFor = (clusterName?: string): Edit[] => {
+    const shared = { source, cluster: clusterName, names: names.copy(), small };
+    const calls = compiled.flatMap(({ site, work }, at) => callEdits({ ...shared, site, work, loop: nests[at].loop }));
+    return [...small, ...calls];
+  };
+  const [edits, asyncEdits] = [editsFor(), editsFor(cluster.name)];
+  const imported = (name: string, local: string): string => (name === local ? name : `${name} as ${local}`);
   const shebang = /^#!.*/.exec(source.text)?.[0] ?? "";
   const context = {
     source: relativePath(options.outDir, source.path).replace(/[\n\r\u2028\u2029]/g, " "),
@@ -67,9 +75,15 @@ export async function emitModule(
     prologue: applyEdits(source.text, { start: shebang.length, end: source.prologueEnd }, edits),
     body: applyEdits(source.text, { start: source.prologueEnd, end: source.text.length }, edits),
     defineNest,
-    defineNestImport: defineNest === "defineNest" ? defineNest : `defineNest as ${defineNest}`,
+    defineNestImport: imported("defineNest", defineNest),
+    clusterImport: imported("Cluster", cluster.type),
     kernelsSpecifier: JSON.stringify(`./${stem}.kernels.js`),
     nests,
+    asyncForms: forms.map((form) => ({
+      original: form.original.name,
+      callsInCore: form.callsInCore,
+      text: printAsyncForm(source.text, form, cluster, asyncEdits),
+    })),
   };
   return Promise.all([
     render("module.ts.hbs", context, path.join(options.outDir, `${stem}.ts`)),

@@ -11,6 +11,11 @@ export class Names {
     this.taken = new Set([...RESERVED, ...taken]);
   }
 
+  /** What the copy hands out stays free here. */
+  copy(): Names {
+    return new Names(this.taken);
+  }
+
   fresh(wanted: string): string {
     const base = wanted.replace(/[^A-Za-z0-9_]/g, "").replace(/^[^A-Za-z]+/, "") || "value";
     let name = base;

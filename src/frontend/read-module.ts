@@ -3,6 +3,7 @@ import fs from "node:fs";
 import { ts } from "ts-morph";
 import { diagnose } from "../ir/catalogue.js";
 import { findAssertions } from "./assertions.js";
+import { findFunctions } from "./functions.js";
 import { checkFile, isRelative } from "./program.js";
 import { References } from "./references.js";
 import { findSites } from "./regions.js";
@@ -13,7 +14,16 @@ export type { NestSite, SourceModule } from "./site.js";
 
 /** Reads the nests of a file. With `text`, the file need not exist. A file with an error has no sites. */
 export function readModule(path: string, text: string = fs.readFileSync(path, "utf8")): SourceModule {
-  const empty = { path, text, sites: [], identifiers: [], specifiers: [], assertions: [], prologueEnd: 0 };
+  const empty = {
+    path,
+    text,
+    sites: [],
+    functions: [],
+    identifiers: [],
+    specifiers: [],
+    assertions: [],
+    prologueEnd: 0,
+  };
   try {
     const checked = checkFile(path, text);
     if (checked.errors.length > 0) return { ...empty, diagnostics: checked.errors };
@@ -22,6 +32,7 @@ export function readModule(path: string, text: string = fs.readFileSync(path, "u
       path,
       text,
       ...findSites(references),
+      ...findFunctions(references),
       identifiers: references.identifiers,
       specifiers: findSpecifiers(checked.file),
       assertions: findAssertions(references),

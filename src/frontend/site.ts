@@ -56,7 +56,53 @@ export interface NestSite {
   readonly split?: () => NestSite[];
 }
 
-export interface SourceModule {
+export interface FunctionHeader {
+  /** Both lists are without their brackets. */
+  readonly typeParameters?: Span;
+  readonly parameters: Span;
+  readonly returns?: Span;
+}
+
+/** A call, by name, of one of the module's functions. */
+export interface FunctionCall {
+  /** A position in `functions`. */
+  readonly callee: number;
+  readonly span: Span;
+  readonly name: Span;
+  /** The offset after the opening parenthesis. */
+  readonly argumentsStart: number;
+  /** A parenthesis put before it could continue the statement before. */
+  readonly opensStatement: boolean;
+  readonly isAwaited: boolean;
+  /** Whether awaiting the callee's async form gives the same value. */
+  readonly canWait: boolean;
+}
+
+/** A function declared at the top of the module, or held there by a `const` or the default export. */
+export interface ModuleFunction {
+  readonly name: string;
+  readonly exportedAs: readonly string[];
+  readonly overloads: readonly FunctionHeader[];
+  readonly header: FunctionHeader;
+  readonly body: Span;
+  readonly hasBlock: boolean;
+  readonly isAsync: boolean;
+  /** `Promise` means something of the module's own there. */
+  readonly hidesPromise: boolean;
+  /** The functions, classes and enums inside it. */
+  readonly enclosed: readonly Span[];
+  readonly calls: readonly FunctionCall[];
+  /** Why it can have no async form, as the rest of a sentence that starts with its name. */
+  readonly obstacle?: string;
+}
+
+export interface ModuleFunctions {
+  readonly functions: readonly ModuleFunction[];
+  /** Every exported name. Undefined if an `export *` leads to a module that is not read. */
+  readonly exports?: readonly string[];
+}
+
+export interface SourceModule extends ModuleFunctions {
   readonly path: string;
   readonly text: string;
   readonly sites: readonly NestSite[];

@@ -1,47 +1,16 @@
 import * as prettier from "prettier";
-import { Project } from "ts-morph";
 import { expect, it } from "vitest";
-import { emitModule } from "../../src/codegen/module.js";
-import { readModule } from "../../src/frontend/read-module.js";
+import { emit, typeErrors } from "./emit.js";
 import { IDIOMS, PARAMETERS } from "./idioms.js";
-
-const RUNTIME = `export type Plan = object; export type Kernels = object;
-  export declare function defineNest(plan: Plan, kernels: Kernels): {
-    smallWork: number; run(values: Record<string, unknown>): Readonly<Record<string, number | undefined>> | undefined };`;
-
-function emit(text) {
-  const source = readModule("/project/src/f.ts", text);
-  const compiled = source.sites.map((site) => ({
-    site,
-    plan: { fill: [-0, Infinity] },
-    kernels: "{}",
-    outline: "A calls B */",
-    work: ["*", ...site.nest.parameters, 2],
-  }));
-  return emitModule(source, compiled, { outDir: "/project/out" });
-}
 
 it("writes formatted code that passes the strictest checks", async () => {
   const functions = Object.values(IDIOMS).map((body, at) => `export function f${at}(${PARAMETERS}) {\n${body}\n}`);
   const extra =
     "export function g(v: number[], r: Record<string, number>) { const [x] = v; return x + r.y + (v[1] ?? 0); }";
   const files = await emit([...functions, extra].join("\n"));
-  const project = new Project({
-    useInMemoryFileSystem: true,
-    compilerOptions: {
-      strict: true,
-      noUncheckedIndexedAccess: true,
-      noUnusedLocals: true,
-      target: 99,
-      lib: ["lib.es2022.d.ts"],
-    },
-  });
-  project.createSourceFile(
-    "/runtime.d.ts",
-    `declare module "tilewright/runtime/v1" { ${RUNTIME.replace("declare ", "")} }`,
-  );
-  for (const { path, text } of files) project.createSourceFile(path, text);
-  expect(project.formatDiagnosticsWithColorAndContext(project.getPreEmitDiagnostics())).toBe("");
+  expect(typeErrors(files)).toBe("");
+  // One idiom's nest is in a method.
+  expect(files[0].text.match(/export async function/g)).toHaveLength(functions.length - 1);
   expect(files[0].text.match(/= defineNest\(/g)).toHaveLength(functions.length);
   expect(files[0].text).toContain("x! + r.y! + (v[1] ?? 0)");
   expect(files[1].text).toContain("[-0, Infinity]");
