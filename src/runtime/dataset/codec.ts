@@ -25,6 +25,11 @@ const LEAST_SHARE_FOR_A_VIEW = 1 / 8;
 
 const padded = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 
+/** For a caller that writes every byte. */
+export function uninitialised(bytes: number): Block {
+  return new Uint8Array(Buffer.allocUnsafeSlow(bytes).buffer, 0, bytes);
+}
+
 export function encode(value: unknown): Block {
   const views: ArrayBufferView[] = [];
   let rawBytes = 0;

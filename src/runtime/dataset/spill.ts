@@ -1,8 +1,7 @@
 // Sorted runs of records on disk.
 import { required } from "../host.js";
-import { BlockWriter, decode } from "./codec.js";
+import { BlockWriter, decode, uninitialised } from "./codec.js";
 import type { Block } from "./driver.js";
-import { newId } from "./ids.js";
 import type { Key, Pair } from "./keys.js";
 
 const RUN_BLOCK_BYTES = 2 ** 17;
@@ -39,47 +38,71 @@ export class Run {
 
 export class SpillFile {
   bytes = 0;
-  private readonly fs = required("node:fs");
-  private readonly descriptor: number;
+  private readonly file: TemporaryFile;
 
-  constructor(private readonly folder: string) {
-    const path = required("node:path").join(folder, newId("spill"));
-    this.descriptor = this.explained(() => this.fs.openSync(path, "wx+", 0o600));
-    // The open file lives on, and cannot outlive the process.
-    this.fs.unlinkSync(path);
+  constructor(folder: string) {
+    this.file = openTemporary(folder);
   }
 
   writeRun(records: Iterable<Pair>): Run {
     const extents: Extent[] = [];
     const writer = new BlockWriter<Pair>((block, [firstKey]) => {
       extents.push({ firstKey, position: this.bytes, bytes: block.length });
-      this.explained(() => this.fs.writeFileSync(this.descriptor, block));
+      writeAt(this.file, this.bytes, block);
       this.bytes += block.length;
     }, RUN_BLOCK_BYTES);
     for (const record of records) writer.write(record);
     writer.flush();
-    return new Run(extents.reverse(), ({ position, bytes }) => {
-      const block = new Uint8Array(bytes);
-      for (let done = 0; done < bytes;) {
-        const count = this.fs.readSync(this.descriptor, block, done, Math.min(bytes - done, 2 ** 30), position + done);
-        if (count === 0) throw new Error(`a temporary file in ${this.folder} was cut short`);
-        done += count;
-      }
-      return block;
-    });
+    return new Run(extents.reverse(), ({ position, bytes }) => readAt(this.file, position, bytes));
   }
 
   close(): void {
-    this.fs.closeSync(this.descriptor);
+    required("node:fs").closeSync(this.file.descriptor);
   }
+}
 
-  private explained<T>(write: () => T): T {
-    try {
-      return write();
-    } catch (cause) {
-      throw diskError(this.folder, cause);
-    }
+/** Plain data, which any thread of the process can use. */
+export interface TemporaryFile {
+  readonly folder: string;
+  readonly descriptor: number;
+}
+
+const LONGEST_TRANSFER = 2 ** 30;
+
+/** The file has no name, so nobody else can open it, and it goes with the process however that ends. */
+export function openTemporary(folder: string): TemporaryFile {
+  const fs = required("node:fs");
+  const path = required("node:path").join(folder, `tilewright-${required("node:crypto").randomUUID()}`);
+  try {
+    fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+    const descriptor = fs.openSync(path, "wx+", 0o600);
+    fs.unlinkSync(path);
+    return { folder, descriptor };
+  } catch (cause) {
+    throw diskError(folder, cause);
   }
+}
+
+export function writeAt({ folder, descriptor }: TemporaryFile, position: number, block: Block): void {
+  try {
+    for (let done = 0; done < block.length;) {
+      const bytes = Math.min(block.length - done, LONGEST_TRANSFER);
+      done += required("node:fs").writeSync(descriptor, block, done, bytes, position + done);
+    }
+  } catch (cause) {
+    throw diskError(folder, cause);
+  }
+}
+
+export function readAt({ folder, descriptor }: TemporaryFile, position: number, length: number): Block {
+  const block = uninitialised(length);
+  for (let done = 0; done < length;) {
+    const bytes = Math.min(length - done, LONGEST_TRANSFER);
+    const count = required("node:fs").readSync(descriptor, block, done, bytes, position + done);
+    if (count === 0) throw new Error(`a temporary file in ${folder} was cut short`);
+    done += count;
+  }
+  return block;
 }
 
 export function diskError(folder: string, cause: unknown): Error {
