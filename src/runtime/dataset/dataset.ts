@@ -7,7 +7,7 @@ import { explainJob } from "./explain.js";
 import { newId } from "./ids.js";
 import type { Key, Pair } from "./keys.js";
 import type { AnyFunction } from "./library-tasks.js";
-import type { Call, Lineage, Operation } from "./lineage.js";
+import { checkFunctions, type Call, type Lineage, type Operation } from "./lineage.js";
 import { describePartitioner, hashPartitioner, samePartitioner, toPartitioner } from "./partitioner.js";
 import type { Partitioner, Partitioning } from "./partitioner.js";
 import { ship } from "./shipping.js";
@@ -251,10 +251,8 @@ export class Dataset<T> {
   }
 
   private async plan(): Promise<Stage> {
-    const { result, texts } = planJob(this.lineage);
-    // The parser is loaded only by programs that send functions of their own.
-    for (const [text, operation] of texts) (await import("./captures.js")).checkCaptures(operation, text);
-    return result;
+    await checkFunctions(this.lineage);
+    return planJob(this.lineage).result;
   }
 
   private choosePartitioner(given: Partitioning | undefined, other: Dataset<unknown> = this): Partitioner {

@@ -7,21 +7,28 @@ export function explainJob({ result, labels }: Job): string {
   const lines: string[] = [];
 
   function describe(node: PlanNode): string {
-    if (node.kind === "shuffle") return `shuffle of stage ${numberOf(node.from)} (${labels.get(node.id)})`;
-    if (node.kind === "stage") return `cached stage ${numberOf(node)}`;
+    if (node.kind === "shuffle") return `shuffle of stage ${numbers.get(node.from.id)} (${labels.get(node.id)})`;
+    if (node.kind === "stage") return `cached stage ${numbers.get(node.id)}`;
     return node.kind === "source" ? labels.get(node.id)! : "checkpoint";
   }
 
-  function numberOf(stage: Stage): number {
-    if (!numbers.has(stage.id)) {
-      const inputs = stage.inputs.map(({ from }) => `  reads ${describe(from)}`);
-      numbers.set(stage.id, numbers.size + 1);
-      const tasks = `${stage.partitions} ${stage.partitions === 1 ? "task" : "tasks"}`;
-      lines.push(`stage ${numbers.size}, ${tasks}${stage.cached ? ", cached" : ""}: ${stage.label}`, ...inputs);
+  // A lineage may be too deep for recursion.
+  for (const stack = [result]; stack.length > 0; ) {
+    const stage = stack.at(-1)!;
+    const earlier = stage.inputs.flatMap(({ from }) => stagesOf(from)).find(({ id }) => !numbers.has(id));
+    if (earlier) {
+      stack.push(earlier);
+      continue;
     }
-    return numbers.get(stage.id)!;
+    stack.pop();
+    numbers.set(stage.id, numbers.size + 1);
+    const tasks = `${stage.partitions} ${stage.partitions === 1 ? "task" : "tasks"}`;
+    lines.push(`stage ${numbers.size}, ${tasks}${stage.cached ? ", cached" : ""}: ${stage.label}`);
+    for (const { from } of stage.inputs) lines.push(`  reads ${describe(from)}`);
   }
-
-  numberOf(result);
   return lines.join("\n");
+}
+
+function stagesOf(node: PlanNode): Stage[] {
+  return node.kind === "shuffle" ? [node.from] : node.kind === "stage" ? [node] : [];
 }

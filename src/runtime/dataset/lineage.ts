@@ -23,3 +23,21 @@ export interface Lineage {
   operation: Operation;
   parents: readonly Lineage[];
 }
+
+const checked = new WeakSet<Lineage>();
+
+/** Throws if a function uses a variable that it cannot take along. A step that has passed is not looked at again. */
+export async function checkFunctions(root: Lineage): Promise<void> {
+  const fresh = new Set(checked.has(root) ? [] : [root]);
+  const texts = new Map<string, string>();
+  for (const { operation, parents, label } of fresh) {
+    if ("call" in operation) for (const text of operation.call.texts) texts.set(text, label);
+    if (operation.kind === "shuffle" && operation.to.kind === "custom") {
+      for (const text of operation.to.place.texts) texts.set(text, "partitionBy");
+    }
+    for (const parent of parents) if (!checked.has(parent)) fresh.add(parent);
+  }
+  // The parser is loaded only by programs that send functions of their own.
+  for (const [text, operation] of texts) (await import("./captures.js")).checkCaptures(operation, text);
+  for (const lineage of fresh) checked.add(lineage);
+}

@@ -8,15 +8,18 @@ import type { PackedFunction, Shipment } from "./shipping.js";
 
 export interface Job {
   readonly result: Stage;
-  /** Each function that travels as text, with the operation that it was given to. */
-  readonly texts: ReadonlyMap<string, string>;
   /** What each source, shuffle and checkpoint is called. */
   readonly labels: ReadonlyMap<string, string>;
 }
 
+type Contents = Pick<Stage, "label" | "inputs" | "code" | "shared">;
+
+/**
+ * A stage's contents are worked out when they are first read. So nothing recurses from stage to stage, and an engine
+ * that stops at what it has stored pays nothing for the lineage behind it.
+ */
 export function planJob(root: Lineage): Job {
   const nodes = new Map<Lineage, PlanNode>();
-  const texts = new Map<string, string>();
   const labels = new Map<string, string>();
 
   /** Where a stage finds these records ready made, or undefined if it computes them itself. */
@@ -36,13 +39,35 @@ export function planJob(root: Lineage): Job {
   }
 
   function stage(last: Lineage, id: string, cached: boolean, to?: Partitioner): Stage {
+    let known: Contents | undefined;
+    const contents = (): Contents => (known ??= contentsOf(last, cached, to));
+    return {
+      kind: "stage",
+      id,
+      partitions: last.partitions,
+      cached,
+      get label() {
+        return contents().label;
+      },
+      get inputs() {
+        return contents().inputs;
+      },
+      get code() {
+        return contents().code;
+      },
+      get shared() {
+        return contents().shared;
+      },
+    };
+  }
+
+  function contentsOf(last: Lineage, cached: boolean, to: Partitioner | undefined): Contents {
     const inputs: Stage["inputs"][number][] = [];
     const shared = new Map<string, Shared>();
     const steps: string[] = [];
 
-    function carry(shipment: Shipment, label: string): PackedFunction {
+    function carry(shipment: Shipment): PackedFunction {
       for (const value of shipment.shared) shared.set(value.id, value);
-      for (const text of shipment.texts) texts.set(text, label);
       return shipment.packed;
     }
 
@@ -56,21 +81,19 @@ export function planJob(root: Lineage): Job {
         return pipeline;
       });
       if (label) steps.push(label);
-      if ("call" in operation) return { kind: operation.kind, call: carry(operation.call, label), from };
+      if ("call" in operation) return { kind: operation.kind, call: carry(operation.call), from };
       if (operation.kind === "union") return { kind: "union", from, partitions: parents.map((p) => p.partitions) };
       return operation.kind === "cogroup" ? { kind: "cogroup", from } : from[0];
     }
 
     const pipeline = pipelineOf(last, 0);
-    const routing: Routing | undefined = to?.kind === "custom" ? { ...to, place: carry(to.place, "partitionBy") } : to;
+    const routing: Routing | undefined = to?.kind === "custom" ? { ...to, place: carry(to.place) } : to;
     const code = encode({ pipeline, routing } satisfies StageCode);
-    const label = steps.join(" > ") || "read";
-    const { partitions } = last;
-    return { kind: "stage", id, label, partitions, inputs, code, shared: [...shared.values()], cached };
+    return { label: steps.join(" > ") || "read", inputs, code, shared: [...shared.values()] };
   }
 
   const result = root.cached ? (stored(root) as Stage) : stage(root, `${root.id}-result`, false);
-  return { result, texts, labels };
+  return { result, labels };
 }
 
 export function cacheId({ id }: Pick<Lineage, "id">): string {
