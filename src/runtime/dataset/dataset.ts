@@ -4,7 +4,7 @@ import { decode } from "./codec.js";
 import type { Stage } from "./driver.js";
 import type { Engine } from "./engine.js";
 import { explainJob } from "./explain.js";
-import { newId } from "./ids.js";
+import { newId, releaseAfter } from "./ids.js";
 import type { Key, Pair } from "./keys.js";
 import type { AnyFunction } from "./library-tasks.js";
 import { checkFunctions, type Call, type Lineage, type Operation } from "./lineage.js";
@@ -151,6 +151,7 @@ export class Dataset<T> {
   /** Keeps the records on the executors once an action has computed them. */
   cache(): this {
     this.lineage.cached = this.lineage.operation.kind !== "checkpoint";
+    releaseAfter(this.lineage, this.engine.driver, cacheId(this.lineage));
     return this;
   }
 

@@ -95,4 +95,6 @@ export interface Task {
   /** Past this, grouping spills to files in `spillFolder()`. */
   readonly memoryBytes: number;
   spillFolder(): string;
+  /** Called before each block that grouping writes or reads back. It may throw, to stop the task. */
+  readonly betweenBlocks?: () => void;
 }

@@ -3,7 +3,7 @@ import { createBroadcast, type OwnedBroadcast } from "./broadcast.js";
 import { BlockWriter } from "./codec.js";
 import { Dataset } from "./dataset.js";
 import type { Block, EngineDriver, Metrics } from "./driver.js";
-import { newId } from "./ids.js";
+import { newId, releaseAfter } from "./ids.js";
 import type { Operation } from "./lineage.js";
 import { checkedPartitions } from "./partitioner.js";
 import { ship } from "./shipping.js";
@@ -63,7 +63,9 @@ export class Engine {
   }
 
   broadcast<T>(value: T): OwnedBroadcast<T> {
-    return createBroadcast(value, (id) => this.driver.release(id));
+    const broadcast = createBroadcast(value, (id) => this.driver.release(id));
+    releaseAfter(broadcast.shared, this.driver, broadcast.shared.id);
+    return broadcast;
   }
 
   metrics(): Metrics {

@@ -40,20 +40,23 @@ export class SpillFile {
   bytes = 0;
   private readonly file: TemporaryFile;
 
-  constructor(folder: string) {
+  constructor(folder: string, private readonly betweenBlocks?: () => void) {
     this.file = openTemporary(folder);
   }
 
   writeRun(records: Iterable<Pair>): Run {
     const extents: Extent[] = [];
     const writer = new BlockWriter<Pair>((block, [firstKey]) => {
+      this.betweenBlocks?.();
       extents.push({ firstKey, position: this.bytes, bytes: block.length });
       writeAt(this.file, this.bytes, block);
       this.bytes += block.length;
     }, RUN_BLOCK_BYTES);
     for (const record of records) writer.write(record);
     writer.flush();
-    return new Run(extents.reverse(), ({ position, bytes }) => readAt(this.file, position, bytes));
+    return new Run(extents.reverse(), ({ position, bytes }) => {
+this.betweenBlocks?.();
+return readAt(this.file, position, bytes);});
   }
 
   close(): void {

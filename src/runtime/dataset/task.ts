@@ -18,7 +18,7 @@ export function runTask(task: Task): { readonly spilledBytes: number } {
   let file: SpillFile | undefined;
   const room: Room = {
     bytes: (task.memoryBytes * (1 - OUTPUT_SHARE)) / Math.max(1, groupingSteps(pipeline)),
-    file: () => (file ??= new SpillFile(task.spillFolder())),
+    file: () => (file ??= new SpillFile(task.spillFolder(), task.betweenBlocks)),
   };
   const bytesPerBucket = (task.memoryBytes * OUTPUT_SHARE) / (routing?.partitions ?? 1);
   const blockBytes = Math.max(SMALLEST_BLOCK_BYTES, Math.min(BLOCK_BYTES, bytesPerBucket));

@@ -4,18 +4,24 @@ import { forgetShared } from "../../dataset/shipping.js";
 import { runTask } from "../../dataset/task.js";
 import { required } from "../../host.js";
 import { configure } from "../../settings.js";
+import { garbageLimiter } from "./garbage.js";
 import { OutputWriter } from "./output.js";
 import { ABANDONED, ANSWERED } from "./protocol.js";
 import type { Answers, Failure, Order, Question, Report, TaskOrder, TaskResult, WorkerSetup } from "./protocol.js";
 import { readBlocks, type Space } from "./space.js";
 
+/** How much a worker may grow between collections, as a share of a task's memory. */
+const GARBAGE_SHARE = 3 / 4;
+
 export function serveThread(): void {
   const { parentPort, workerData, receiveMessageOnPort } = required("node:worker_threads");
   const { memory, taskBytes, spillFolder, signals, answers } = workerData as WorkerSetup;
   const driver = parentPort!;
+  const limitGarbage = garbageLimiter(taskBytes * GARBAGE_SHARE);
 
   function betweenBlocks(): void {
     if (Atomics.load(signals, ABANDONED)) throw new Error("the job was stopped");
+    limitGarbage();
   }
 
   function ask<Q extends Question>(question: Q): Answers[Q["kind"]] {
@@ -53,6 +59,7 @@ export function serveThread(): void {
       },
       memoryBytes: taskBytes,
       spillFolder: () => spillFolder,
+      betweenBlocks,
     });
     return { handed, output: writer.output, spilledBytes };
   }

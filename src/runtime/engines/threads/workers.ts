@@ -31,6 +31,9 @@ interface Member {
 
 const MOST_ATTEMPTS = 4;
 
+/** V8's usual 48 MiB for new objects would by itself exceed a small limit. */
+const youngMebibytes = (taskBytes: number): number => Math.min(48, Math.max(6, Math.floor(taskBytes / 2 ** 21)));
+
 export class Workers {
   private readonly members = new Set<Member>();
   private queue: Ticket[] = [];
@@ -151,6 +154,7 @@ export class Workers {
       // The caller's flags could preload its code, or change how this text is read.
       execArgv: [],
       env: { ...process.env, NODE_OPTIONS: "" },
+      resourceLimits: { maxYoungGenerationSizeMb: youngMebibytes(taskBytes) },
     });
     const member: Member = { worker, signals, answers };
     let cause: Error | undefined;
