@@ -88,6 +88,22 @@ export const editDistancePlan: Plan = {
       base: 256,
       leafRatio: 16,
       pointCost: 0.31,
+      footprints: [
+        {
+          counters: ["i"],
+          domain: ["and", ["<=", 0, "i"], ["<=", "i", "m"]],
+          point: ["i"],
+          reads: [],
+          writes: [{ array: "d", subscripts: ["i", 0] }],
+        },
+        {
+          counters: ["j"],
+          domain: ["and", ["<=", 0, "j"], ["<=", "j", "n"]],
+          point: ["j"],
+          reads: [],
+          writes: [{ array: "d", subscripts: [0, "j"] }],
+        },
+      ],
     },
     {
       kind: "band",
@@ -109,6 +125,27 @@ export const editDistancePlan: Plan = {
       base: 32,
       leafRatio: 2,
       pointCost: 0.6,
+      footprints: [
+        {
+          counters: ["i", "j"],
+          domain: ["and", ["<=", 1, "i"], ["<=", "i", "m"], ["<=", 1, "j"], ["<=", "j", "n"]],
+          point: ["i", "j"],
+          reads: [
+            { array: "d", subscripts: [["+", "i", -1], "j"] },
+            { array: "d", subscripts: ["i", ["+", "j", -1]] },
+            {
+              array: "d",
+              subscripts: [
+                ["+", "i", -1],
+                ["+", "j", -1],
+              ],
+            },
+            { array: "a", subscripts: [["+", "i", -1]] },
+            { array: "b", subscripts: [["+", "j", -1]] },
+          ],
+          writes: [{ array: "d", subscripts: ["i", "j"] }],
+        },
+      ],
     },
     {
       kind: "band",
@@ -124,6 +161,15 @@ export const editDistancePlan: Plan = {
       base: 1,
       leafRatio: 1,
       pointCost: 0.63,
+      footprints: [
+        {
+          counters: [],
+          domain: 1,
+          point: [],
+          reads: [{ array: "d", subscripts: ["m", "n"] }],
+          writes: [{ array: "dCell", subscripts: [] }],
+        },
+      ],
     },
   ],
   costs: [

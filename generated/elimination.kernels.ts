@@ -105,6 +105,28 @@ export const eliminatePlan: Plan = {
       base: 32,
       leafRatio: 8,
       pointCost: 0.68,
+      footprints: [
+        {
+          counters: ["k", "i", "j"],
+          domain: [
+            "and",
+            ["<=", 0, "k"],
+            ["<=", "k", ["+", "n", -1]],
+            ["<=", ["+", "k", 1], "i"],
+            ["<=", "i", ["+", "n", -1]],
+            ["<=", ["+", "k", 1], "j"],
+            ["<=", "j", ["+", "n", -1]],
+          ],
+          point: ["k", "i", "j"],
+          reads: [
+            { array: "a", subscripts: ["i", "j"] },
+            { array: "a", subscripts: ["i", "k"] },
+            { array: "a", subscripts: ["k", "j"] },
+            { array: "a", subscripts: ["k", "k"] },
+          ],
+          writes: [{ array: "a", subscripts: ["i", "j"] }],
+        },
+      ],
     },
   ],
   costs: [

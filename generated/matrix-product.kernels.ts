@@ -92,6 +92,21 @@ export const multiplyPlan: Plan = {
       base: 32,
       leafRatio: 4,
       pointCost: 0.16,
+      footprints: [
+        {
+          counters: ["i", "j"],
+          domain: [
+            "and",
+            ["<=", 0, "i"],
+            ["<=", "i", ["+", "cLength", -1]],
+            ["<=", 0, "j"],
+            ["<=", "j", ["+", "cRowLength", -1]],
+          ],
+          point: ["i", "j"],
+          reads: [],
+          writes: [{ array: "c", subscripts: ["i", "j"] }],
+        },
+      ],
     },
     {
       kind: "band",
@@ -114,6 +129,27 @@ export const multiplyPlan: Plan = {
       base: 32,
       leafRatio: 8,
       pointCost: 0.59,
+      footprints: [
+        {
+          counters: ["i", "j", "k"],
+          domain: [
+            "and",
+            ["<=", 0, "i"],
+            ["<=", "i", ["+", "cLength", -1]],
+            ["<=", 0, "j"],
+            ["<=", "j", ["+", "cRowLength", -1]],
+            ["<=", 0, "k"],
+            ["<=", "k", ["+", "bLength", -1]],
+          ],
+          point: ["i", "j", "k"],
+          reads: [
+            { array: "c", subscripts: ["i", "j"] },
+            { array: "a", subscripts: ["i", "k"] },
+            { array: "b", subscripts: ["k", "j"] },
+          ],
+          writes: [{ array: "c", subscripts: ["i", "j"] }],
+        },
+      ],
     },
   ],
   costs: [

@@ -1,14 +1,17 @@
 // Which cells of each array a nest touches: what the runtime must check, copy in and copy back.
+import { isData } from "../ir/expression.js";
 import { apply } from "../ir/formula.js";
-import type { ArrayShape } from "../ir/nest.js";
+import type { Access, ArrayShape } from "../ir/nest.js";
 import { readsOf, writesOf, type Program } from "../ir/program.js";
-import type { ArrayPlan, Box, Plan } from "../runtime/plan.js";
+import type { ArrayPlan, Box, CellAccess, Footprint, Plan } from "../runtime/plan.js";
 import { accessMaps, valueFlow } from "./dependences.js";
 import { readBox } from "./isl/read.js";
 import { NAME_PREFIX } from "./isl/write.js";
 import type { Handle } from "./isl/session.js";
 import { coordinates, type Model } from "./model.js";
+import type { BandPhase } from "./schedule.js";
 import type { SourceUse } from "./statements.js";
+import { pointOf } from "./tiling.js";
 
 const NOTHING = (rank: number): Box => ({ when: 0, ranges: Array.from({ length: rank }, () => [0, -1]) });
 
@@ -61,4 +64,22 @@ export function rowGuards({ name, flat = [], used }: ArrayPlan): Plan["guards"] 
     const holds = apply("or", apply("not", used.when), apply("and", apply("<=", 0, first), apply("<", last, length)));
     return { holds, otherwise: `a subscript of ${name} runs past the end of its row` };
   });
+}
+
+/** The runtime bounds these for each tile once sizes are known, which costs a build nothing of isl's budget. */
+export function statementFootprints(phase: BandPhase): Footprint[] {
+  const distinct = (accesses: readonly Access[]): CellAccess[] => {
+    const cells = accesses.map(({ array, subscripts }) => ({
+      array,
+      subscripts: subscripts.map((subscript) => (isData(subscript) ? null : subscript)),
+    }));
+    return [...new Map(cells.map((cell) => [JSON.stringify(cell), cell])).values()];
+  };
+  return phase.statements.map((one) => ({
+    counters: one.counters,
+    domain: one.domain,
+    point: pointOf(phase, one),
+    reads: distinct(readsOf(one)),
+    writes: distinct(writesOf(one)),
+  }));
 }

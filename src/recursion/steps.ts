@@ -3,6 +3,7 @@ import { apply, difference, sum } from "../ir/formula.js";
 import type { Formula } from "../ir/nest.js";
 import { deepest, type Program } from "../ir/program.js";
 import { rowAt } from "../polyhedral/dependences.js";
+import { statementFootprints } from "../polyhedral/footprints.js";
 import { readBox } from "../polyhedral/isl/read.js";
 import type { Model } from "../polyhedral/model.js";
 import { scanTile, type BaseCase } from "../polyhedral/scan.js";
@@ -56,6 +57,7 @@ export function planSteps(model: Model, arrays: Program["arrays"], phases: reado
         repeats.length + axes.length,
         baseCases.flatMap(({ code }) => code),
       ),
+      footprints: statementFootprints(phase),
     };
     bands.push({ phase, band, baseCases });
     if (repeats.length > 0) overheads.push(dispatchCost(apply("*", ...repeats)));

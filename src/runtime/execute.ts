@@ -1,20 +1,20 @@
 // One optimised run of a nest, from its guards to its results.
 import { checkAliasing } from "./aliasing.js";
-import { gibibytes, releaseWhenIdle, reserveArena } from "./arena.js";
+import { gibibytes, releaseWhenIdle, reserveArena, type Arena } from "./arena.js";
 import { linkKernels, portable, viewsOf, type Facilities, type KernelTable } from "./backend.js";
 import { copyIn, copyOut, readScalar, refill } from "./copy.js";
 import type { Estimate } from "./cost.js";
 import { createExecutor } from "./executor.js";
 import { checkOperands } from "./guards.js";
 import { findHome } from "./in-place.js";
-import { layOut, type Placement } from "./layout.js";
+import { layOut, type Demands, type Placement } from "./layout.js";
 import { foreign } from "./native/foreign.js";
 import { Refusal, type Statistics } from "./outcome.js";
 import type { Arguments } from "./parameters.js";
 import { ELEMENT_BYTES, type Views } from "./plan.js";
 import { acquirePool, stopPool, type Pool } from "./pool.js";
 import type { Program } from "./program.js";
-import { runSteps } from "./scheduler.js";
+import { runSteps, type Run } from "./scheduler.js";
 import type { CodeSource } from "./selection.js";
 import { isForced, settings, threadsForRun } from "./settings.js";
 import { createTiler } from "./tiles.js";
@@ -60,43 +60,59 @@ export function execute(
   const risks = { fault: !plan.faultless, workers: pool !== undefined };
   // A progress callback could change an array, or detach its buffer, under the kernels.
   const homes = isNative && !onProgress ? operands.map((operand) => findHome(operand, risks)) : [];
+  return runInArena(program, source, {
+    operands,
+    homes,
+    tilings,
+    pool,
+    forced,
+    onProgress,
+    load(placements, arena) {
+      const scanned = plan.plainWhenNonNegative;
+      let plain = scanned !== undefined;
+      for (const placement of placements) {
+        if (!copyIn(placement, arena, plain && scanned!.includes(placement.plan.name))) plain = false;
+      }
+      return plain;
+    },
+    unload(placements, arena, statistics) {
+      for (const placement of placements) copyOut(placement, arena);
+      const returned = placements.filter((each) => each.plan.returned);
+      return {
+        scalars: Object.fromEntries(returned.map((each) => [each.plan.name, readScalar(each, arena)])),
+        statistics,
+        inPlace: placements.filter((each) => each.home).map((each) => each.plan.name),
+      };
+    },
+  });
+}
+
+export interface ArenaRun<Result> extends Omit<Demands, "threads">, Pick<Run, "pool" | "forced" | "onProgress"> {
+  /** Gives the arrays their first values. Returns whether the plain kernels may run. */
+  load(placements: readonly Placement[], arena: Arena): boolean;
+  unload(placements: readonly Placement[], arena: Arena, statistics: Statistics): Result;
+}
+
+/** Lays the operands out in kernel memory, and runs the program's steps on them. */
+export function runInArena<Result>(program: Program, source: CodeSource, run: ArenaRun<Result>): Result {
+  const { operands, homes, tilings, pool, forced, onProgress } = run;
   const demands = { operands, homes, tilings, threads: pool?.threads ?? 1 };
   let layout = layOut(program, demands, 0);
   const arena = reserveArena(source.backend, layout.bytes);
-  if (isNative) layout = layOut(program, demands, arena.native!.address);
+  if (source.backend === "native") layout = layOut(program, demands, arena.native!.address);
   const { placements, bytes } = layout;
   const { memory, buffer, wide } = arena;
   try {
-    const scanned = plan.plainWhenNonNegative;
-    let plain = scanned !== undefined;
-    for (const placement of placements) {
-      if (!copyIn(placement, arena, plain && scanned!.includes(placement.plan.name))) plain = false;
-    }
+    const plain = run.load(placements, arena);
     const job = { ...layout.job, plain };
     const code = source.codeFor({ plain, wide });
     pool?.assign({ job, code: portable(code), memory, bytes });
 
-    const tilers = bands.map((band, index) => createTiler(band, tilings[index]));
+    const tilers = program.bands.map((band, index) => createTiler(band, tilings[index]));
     const thread: Facilities = { views: () => viewsReaching(placements, buffer), native: () => foreign().link };
     const link = (frame: Float64Array): KernelTable => linkKernels(code, memory, frame, thread);
     const executor = createExecutor(job, 0, buffer, link, (band) => tilers[band]);
-    const statistics = runSteps({
-      program,
-      tilings,
-      tilers,
-      executor,
-      pool,
-      forced,
-      onProgress,
-    });
-
-    for (const placement of placements) copyOut(placement, arena);
-    const returned = placements.filter((each) => each.plan.returned);
-    return {
-      scalars: Object.fromEntries(returned.map((each) => [each.plan.name, readScalar(each, arena)])),
-      statistics,
-      inPlace: placements.filter((each) => each.home).map((each) => each.plan.name),
-    };
+    return run.unload(placements, arena, runSteps({ program, tilings, tilers, executor, pool, forced, onProgress }));
   } catch (thrown) {
     for (const placement of placements) refill(placement, arena);
     throw thrown;

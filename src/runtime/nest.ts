@@ -1,5 +1,6 @@
 // A compiled nest as generated code sees it: the choice between the kernels and the source loop.
 import { estimate, FIRST_USE, smallWorkOf, type Estimate } from "./cost.js";
+import type { Cluster } from "./distributed/api.js";
 import { execute, type Scalars } from "./execute.js";
 import { reasonOf, report } from "./outcome.js";
 import { Parameters, type Arguments } from "./parameters.js";
@@ -19,6 +20,17 @@ export interface CompiledLoop {
    * with all of them untouched, when the source loop must run. It never throws.
    */
   run(values: Arguments): Scalars | undefined;
+  /**
+   * Like `run`, on an engine and however small the input. The arguments must be left alone until it settles. It rejects,
+   * with them untouched, when the engine fails.
+   */
+  runOn(cluster: Cluster, values: Arguments): Promise<Scalars | undefined>;
+}
+
+/** A compiled loop with what it was defined from. */
+export interface DefinedLoop extends CompiledLoop {
+  readonly plan: Plan;
+  readonly kernels: Kernels;
 }
 
 /** What follows from the parameters alone. It is kept for the next call, which often has the same ones. */
@@ -48,7 +60,7 @@ function thresholdOf(plan: Plan): number {
   return tracing || isForced() ? 0 : smallWorkOf(plan);
 }
 
-class Nest implements CompiledLoop {
+class Nest implements DefinedLoop {
   readonly [BRAND] = true;
   smallWork: number;
   private program: Program | undefined;
@@ -79,6 +91,10 @@ class Nest implements CompiledLoop {
     if (typeof result !== "string") return result;
     report({ nest: this.plan.name, backend: this.kernels.backend, optimised: false, reason: result });
     return undefined;
+  }
+
+  async runOn(cluster: Cluster, values: Arguments): Promise<Scalars | undefined> {
+    return (await import("./distributed/run-on.js")).runOn(this, cluster, values);
   }
 
   /** Returns or throws the reason if the source loop must run. The common reasons are returned, which is faster. */
@@ -120,6 +136,6 @@ export function defineNest(plan: Plan, kernels: Kernels): CompiledLoop {
 }
 
 /** What a compiled loop was defined from. Undefined for any other value. */
-export function definitionOf(value: unknown): { readonly plan: Plan; readonly kernels: Kernels } | undefined {
+export function definitionOf(value: unknown): DefinedLoop | undefined {
   return typeof value === "object" && value !== null && BRAND in value ? (value as Nest) : undefined;
 }

@@ -1,3 +1,4 @@
+import type { Driver } from "./distributed/tunables.js";
 import { writeErrorLine } from "./host.js";
 import type { Kernels } from "./plan.js";
 import { tracing } from "./settings.js";
@@ -19,6 +20,19 @@ export interface Means {
   readonly notNative?: string;
   /** The arrays that were not copied. */
   readonly inPlace: readonly string[];
+  /** Present for a run on an engine, whose `tasks` are the tiles that nodes ran, and whose `threads` are one task's. */
+  readonly cluster?: ClusterMeans;
+}
+
+export interface ClusterMeans {
+  readonly engine: string;
+  readonly driver: Driver;
+  readonly r: number;
+  readonly nodes: number;
+  /** The stages of the plan, the rounds into which they were fused, and the jobs that ran those. */
+  readonly stages: number;
+  readonly rounds: number;
+  readonly jobs: number;
 }
 
 /** What became of one run of a nest. */
@@ -69,5 +83,10 @@ function traceLine(outcome: Outcome): string {
   const inPlace = outcome.inPlace.length > 0 ? `, in place: ${outcome.inPlace.join(" ")}` : "";
   const why = outcome.notNative === undefined ? "" : ` (${oneLine(outcome.notNative)})`;
   const tasks = `${counted(outcome.tasks, "task")}${size}${outcome.tuned ? ", tuned" : ""}`;
-  return `${start}, ${counted(outcome.threads, "thread")}, ${tasks}${inPlace}${why}`;
+  const { cluster } = outcome;
+  const where = cluster
+    ? ` on ${cluster.engine}, ${cluster.driver}, r = ${cluster.r}, ${counted(cluster.nodes, "node")}, ` +
+      `${counted(cluster.stages, "stage")} in ${counted(cluster.rounds, "round")}`
+    : "";
+  return `${start}${where}, ${counted(outcome.threads, "thread")}, ${tasks}${inPlace}${why}`;
 }

@@ -92,6 +92,23 @@ export interface RecursiveFunction {
   readonly staging: Staging;
 }
 
+/** A subscript that depends on data is null. */
+export interface CellAccess {
+  readonly array: string;
+  readonly subscripts: readonly (Formula | null)[];
+}
+
+/** What one statement touches. The boxes that a tile reads and writes follow from it, for tiles of any size. */
+export interface Footprint {
+  readonly counters: readonly string[];
+  /** The values of `counters` for which the statement runs. */
+  readonly domain: Formula;
+  /** Where a run lies on each axis of the band. */
+  readonly point: readonly Formula[];
+  readonly reads: readonly CellAccess[];
+  readonly writes: readonly CellAccess[];
+}
+
 /**
  * Statements that are tiled together. Tile T of size b covers `T[d] * b * aspect[d]` up to, but not including,
  * `(T[d] + 1) * b * aspect[d]` on axis d; T may be negative. Sizes are `base * r^m`, so tiles nest exactly.
@@ -118,6 +135,8 @@ export interface Band {
   readonly leafRatio: number;
   /** Roughly the nanoseconds that one thread spends on one point of the band. */
   readonly pointCost: Formula;
+  /** One for each statement. Without them the nest cannot run on an engine. */
+  readonly footprints?: readonly Footprint[];
 }
 
 /** A loop that carries dependences and runs in order around its steps. */

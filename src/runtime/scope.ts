@@ -53,6 +53,11 @@ export class Scope {
     return this.slots.size;
   }
 
+  /** In the order of their slots. */
+  get names(): string[] {
+    return [...this.slots.keys()];
+  }
+
   has(name: string): boolean {
     return this.slots.has(name);
   }

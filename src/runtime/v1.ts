@@ -1,4 +1,5 @@
 // All that generated modules import. Committed modules depend on it, so nothing here may be removed or changed.
+export type { Cluster } from "./distributed/api.js";
 export { defineNest, type CompiledLoop, type Scalars } from "./nest.js";
 export { observeRuns, type Outcome } from "./outcome.js";
 export type { Kernels, Plan, ScriptKernel, Views } from "./plan.js";
