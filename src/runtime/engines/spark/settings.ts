@@ -1,0 +1,81 @@
+// What spark/driver.py is told when it starts.
+import { randomBytes, randomUUID } from "node:crypto";
+import { totalmem } from "node:os";
+import { delimiter, join } from "node:path";
+import { pathToFileURL } from "node:url";
+import type { Choices } from "./options.js";
+
+/** Blocks are large, few and dense: compressing or checksumming them costs more than it saves. */
+const FOR_BLOCKS = {
+  "spark.shuffle.compress": false,
+  "spark.shuffle.spill.compress": false,
+  "spark.broadcast.compress": false,
+  "spark.broadcast.checksum": false,
+  "spark.shuffle.checksum.enabled": false,
+  "spark.storage.unrollMemoryCheckPeriod": 1,
+  "spark.maxRemoteBlockSizeFetchToMem": "64m",
+  "spark.cleaner.periodicGC.interval": "2min",
+};
+
+/** Java serialises a lineage by recursion. */
+const JAVA_OPTIONS = "-Xss16m";
+
+export const isOnThisMachine = (master: string): boolean => master.startsWith("local");
+
+/** A plain local master gives a task one attempt, and a Node process may die there too. */
+function withRetries(master: string): string {
+  return master === "local" ? "local[1,4]" : master.replace(/^local\[([*\d]+)\]$/, "local[$1,4]");
+}
+
+function securityOf(master: string): Record<string, string | boolean> {
+  // A standalone cluster has a secret of its own, or none.
+  if (master.startsWith("spark://")) return {};
+  if (!isOnThisMachine(master)) return { "spark.authenticate": true };
+  return {
+    "spark.authenticate": true,
+    "spark.authenticate.secret": randomBytes(32).toString("hex"),
+    "spark.driver.host": "127.0.0.1",
+    "spark.driver.bindAddress": "127.0.0.1",
+  };
+}
+
+export function driverSettings(choices: Choices, folder: string, jar: string): object {
+  const { master, taskMemory, checkpointFolder } = choices;
+  const local = isOnThisMachine(master);
+  const given = Object.fromEntries(Object.entries(choices.conf ?? {}).map(([key, value]) => [key, String(value)]));
+  const before = (key: string, own: string, separator: string): Record<string, string> => ({
+    [key]: key in given ? own + separator + given[key] : own,
+  });
+  const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  const all = {
+    "spark.app.name": "tilewright",
+    "spark.ui.enabled": false,
+    "spark.ui.showConsoleProgress": false,
+    ...FOR_BLOCKS,
+    ...securityOf(master),
+    ...(local && {
+      "spark.local.dir": folder,
+      "spark.locality.wait": "100ms",
+      "spark.driver.memory": `${Math.max(1024, Math.floor(memory / 3 / 2 ** 20))}m`,
+    }),
+    ...given,
+    "spark.master": withRetries(master),
+    ...before("spark.jars", pathToFileURL(jar).href, ","),
+    ...before("spark.driver.extraClassPath", jar, delimiter),
+    ...before("spark.driver.extraJavaOptions", `${JAVA_OPTIONS} "-Djava.io.tmpdir=${folder}"`, " "),
+    ...before("spark.executor.extraJavaOptions", JAVA_OPTIONS, " "),
+  };
+  const conf: Record<string, string> = Object.fromEntries(Object.entries(all).map(([key, value]) => [key, `${value}`]));
+  const mayStartEmpty = conf["spark.dynamicAllocation.enabled"] === "true";
+  return {
+    conf,
+    secretKeys: Object.keys(conf).filter((key) => /secret|password|token|access[.]?key/i.test(key) && !/kubernetes/.test(key)),
+    folder,
+    files: join(folder, "files"),
+    sameMachine: (conf["spark.tilewright.sameMachine"] ?? `${local}`) === "true",
+    node: choices.node ?? (local ? process.execPath : "node"),
+    taskMemory,
+    checkpointFolder: checkpointFolder && `${checkpointFolder}/tilewright-${randomUUID()}`,
+    executors: mayStartEmpty ? 0 : Number(/^local-cluster\[ *(\d+)/.exec(master)?.[1] ?? 1),
+  };
+}
