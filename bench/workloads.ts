@@ -106,3 +106,9 @@ export function flatInput(name: Case, n: number): Float64Array[] {
     return flat;
   });
 }
+
+/** The arguments of a call, with typed rows. */
+export function argumentsOf(name: Case, n: number): unknown[] {
+  const rowsOf = (flat: Float64Array): Float64Array[] => Array.from({ length: n }, (_, i) => flat.slice(i * n, (i + 1) * n));
+  return [...flatInput(name, n).map(rowsOf), ...(WORKLOADS[name].otherArguments?.(n) ?? [])];
+}

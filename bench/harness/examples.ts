@@ -22,7 +22,7 @@ function writeScript(path: string, typescript: string): string {
   return script;
 }
 
-const buildModule = once(async (side: Backend | "source", name: Case, typedRows: boolean): Promise<string> => {
+export const buildModule = once(async (side: Backend | "source", name: Case, typedRows: boolean): Promise<string> => {
   const written = readFileSync(examplePath(name), "utf8");
   const text = typedRows ? written.replaceAll("number[][]", "Float64Array[]") : written;
   const path = cachePath(typedRows ? `${side}-typed` : side, `${name}.ts`);

@@ -13,8 +13,8 @@ export interface Answer {
 export interface Subject<Report> {
   /** Restores the input. It is not timed. */
   prepare?(): void;
-  run(): void;
-  finish(): Report;
+  run(): void | Promise<void>;
+  finish(): Report | Promise<Report>;
 }
 
 export const SAMPLE_STRIDE = 251;
@@ -42,10 +42,10 @@ export async function serve<Job, Report>(
       console.log("null");
     } else if (command === "run") {
       const start = performance.now();
-      subject.run();
+      await subject.run();
       console.log((performance.now() - start) / 1000);
     } else {
-      console.log(JSON.stringify(subject.finish()));
+      console.log(JSON.stringify(await subject.finish()));
     }
   }
 }

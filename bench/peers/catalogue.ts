@@ -1,7 +1,7 @@
 // What people would use in place of Tilewright, and how to time each.
 import { appendFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { measure, nodeSubject, type Measured } from "../harness/measure.js";
+import { measure, nodeSubject, type Measured, type Rounds } from "../harness/measure.js";
 import { cachePath, ROOT } from "../harness/paths.js";
 import { SAMPLE_STRIDE, type Answer } from "../harness/subject.js";
 import { Unavailable } from "../harness/suite.js";
@@ -23,26 +23,34 @@ export interface Peer {
   readonly time: (name: Case, n: number, threads: number) => Promise<Measured<PeerReport>>;
 }
 
-function threadVariables(threads: number): NodeJS.ProcessEnv {
+export function threadVariables(threads: number): NodeJS.ProcessEnv {
   return Object.fromEntries(
     ["OMP", "OPENBLAS", "MKL", "NUMBA"].map((prefix) => [`${prefix}_NUM_THREADS`, `${threads}`]),
   );
 }
 
+/** Times a script of this folder, which reads the case's input from a file. */
+export async function timePython(
+  { file, script, env }: { file: string; script: string; env: NodeJS.ProcessEnv },
+  job: { name: Case; n: number } & Record<string, unknown>,
+  rounds?: Rounds,
+): Promise<Measured<PeerReport>> {
+  const input = cachePath(`input-${process.pid}.f64`);
+  try {
+    writeFileSync(input, "");
+    for (const matrix of flatInput(job.name, job.n)) appendFileSync(input, new Uint8Array(matrix.buffer));
+    const args = [join(ROOT, "bench", "peers", script), JSON.stringify({ ...job, input, sampleStride: SAMPLE_STRIDE })];
+    return await measure<PeerReport>({ file, args, env }, rounds);
+  } finally {
+    rmSync(input, { force: true });
+  }
+}
+
 function python(library: string, parallel = false): Peer["time"] {
   return async (name, n, threads) => {
-    const file = pythonWith(library);
-    const input = cachePath(`input-${process.pid}.f64`);
     const otherArguments = WORKLOADS[name].otherArguments?.(n) ?? [];
-    const job = { library, parallel, name, n, input, otherArguments, sampleStride: SAMPLE_STRIDE };
-    try {
-      writeFileSync(input, "");
-      for (const matrix of flatInput(name, n)) appendFileSync(input, new Uint8Array(matrix.buffer));
-      const args = [join(ROOT, "bench", "peers", "peers.py"), JSON.stringify(job)];
-      return await measure<PeerReport>({ file, args, env: threadVariables(threads) });
-    } finally {
-      rmSync(input, { force: true });
-    }
+    const command = { file: pythonWith(library), script: "peers.py", env: threadVariables(threads) };
+    return timePython(command, { library, parallel, name, n, otherArguments });
   };
 }
 

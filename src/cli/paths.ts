@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { addEngineOptions, addKernelOptions } from "./engine.js";
 import type { PathsOptions } from "./paths/run.js";
 
 const DELIMITER_NAMES = new Map([
@@ -8,7 +9,7 @@ const DELIMITER_NAMES = new Map([
 ]);
 
 export function addPathsCommand(program: Command): void {
-  program
+  const paths = program
     .command("paths")
     .description("find the shortest distance between every pair of nodes of a graph")
     .argument("<graph>", "a Matrix Market, DIMACS, SNAP, CSV or TSV file, which may be gzipped")
@@ -32,6 +33,7 @@ export function addPathsCommand(program: Command): void {
       const { runPaths } = await import("./paths/run.js");
       await runPaths(graph, options);
     });
+  addKernelOptions(addEngineOptions(paths));
 }
 
 function parseDelimiter(text: string): string {

@@ -33,6 +33,15 @@ export function startProgress(label: string): Progress {
   };
 }
 
+export async function withProgress<T>(label: string, work: (update: Progress["update"]) => T | Promise<T>): Promise<T> {
+  const progress = startProgress(label);
+  try {
+    return await work(progress.update);
+  } finally {
+    progress.stop();
+  }
+}
+
 export function formatDuration(milliseconds: number): string {
   if (milliseconds < 1000) return `${Math.ceil(milliseconds)} ms`;
   return milliseconds < 120_000 ? `${(milliseconds / 1000).toFixed(1)} s` : `${Math.round(milliseconds / 60_000)} min`;

@@ -9,6 +9,8 @@ export function fail(message: string, help?: string): void {
   process.exitCode = EXIT.failed;
 }
 
+export const note = (text: string): void => console.error(`note: ${text}`);
+
 export function reportError(error: unknown): void {
   if (error instanceof FileError) return fail(error.message, error.help);
   if (!(error instanceof Error)) return fail(String(error));

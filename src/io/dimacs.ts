@@ -35,7 +35,7 @@ export async function readDimacs(file: TextFile, options: GraphOptions & { decim
       const reason = `line ${line} promises ${arcs} arcs, but there are more`;
       throw new FileError(place, reason, "correct the problem line, or remove the extra arcs");
     }
-    const [from, to] = [fields[1], fields[2]].map((node) => parseIndex(node, "node", graph.weights.length, place));
+    const [from, to] = [fields[1], fields[2]].map((node) => parseIndex(node, "node", graph.nodeCount, place));
     const weight = numbers.read(fields[3], place);
     if (weight === undefined) throw new FileError(place, `${quote(fields[3])} is not a number`, "correct the weight");
     graph.addEdge(from, to, checkWeight(weight, place));

@@ -13,5 +13,13 @@ export function* encodeNpy(shape: readonly number[], rows: Iterable<Float64Array
   const total = Math.ceil((prefix + fields.length + 1) / HEADER_ALIGNMENT) * HEADER_ALIGNMENT;
   length.writeUInt16LE(total - prefix);
   yield Buffer.concat([MAGIC_AND_VERSION, length, Buffer.from(`${fields.padEnd(total - prefix - 1)}\n`)]);
-  for (const row of rows) yield new Uint8Array(row.buffer, row.byteOffset, row.byteLength);
+  for (const row of rows) yield bytesOf(row);
 }
+
+/** The same bytes, for rows that are yet to arrive. */
+export async function* streamNpy(shape: readonly number[], rows: AsyncIterable<Float64Array>): AsyncGenerator<Uint8Array> {
+  yield* encodeNpy(shape, []);
+  for await (const row of rows) yield bytesOf(row);
+}
+
+const bytesOf = (row: Float64Array): Uint8Array => new Uint8Array(row.buffer, row.byteOffset, row.byteLength);

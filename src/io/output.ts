@@ -7,7 +7,7 @@ import { explainSystemError, FileError } from "./errors.js";
 
 export interface Output {
   readonly path: string;
-  readonly content: string | Iterable<Uint8Array>;
+  readonly content: string | Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 }
 
 const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
@@ -30,12 +30,23 @@ export function checkOutput(path: string, inputs: readonly string[]): void {
       throw new FileError({ path }, "this is a folder or a device", "name an ordinary file for the output");
     }
     if (stats) fs.accessSync(path, fs.constants.W_OK);
-    let folder = dirname(destination(path));
-    while (!fs.existsSync(folder)) folder = dirname(folder);
-    fs.accessSync(folder, fs.constants.W_OK);
+    fs.accessSync(nearestFolder(path), fs.constants.W_OK);
   } catch (error) {
     throw explainSystemError(error, path, "write");
   }
+}
+
+/** The bytes that are free on the disk where `path` would be written. */
+export function freeSpaceFor(path: string): number {
+  const { bavail, bsize, blocks } = fs.statfsSync(nearestFolder(path));
+  // Some network file systems report no size at all.
+  return blocks > 0 ? bavail * bsize : Number.MAX_SAFE_INTEGER;
+}
+
+function nearestFolder(path: string): string {
+  let folder = dirname(destination(path));
+  while (!fs.existsSync(folder)) folder = dirname(folder);
+  return folder;
 }
 
 /** A symbolic link is written through, not replaced. */

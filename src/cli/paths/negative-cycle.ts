@@ -1,21 +1,9 @@
-/** The finite entries of a weight matrix, kept because solving overwrites it. */
-export interface SparseRow {
-  readonly targets: Int32Array;
-  readonly weights: Float64Array;
-}
+import type { SparseRow } from "../../io/graph.js";
 
 export interface Cycle {
   /** In the order of travel, from the lowest. */
   readonly nodes: readonly number[];
   readonly weight: number;
-}
-
-export function toSparseRows(matrix: readonly Float64Array[]): SparseRow[] {
-  const everyNode = Int32Array.from(matrix.keys());
-  return matrix.map((row) => ({
-    targets: everyNode.filter((node) => row[node] < Infinity),
-    weights: row.filter((weight) => weight < Infinity),
-  }));
 }
 
 /** Bellman-Ford from all nodes at once. A cycle among the edges that last improved each node is a negative one. */
