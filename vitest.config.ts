@@ -24,6 +24,7 @@ export default defineConfig({
     // The user's own tuning file must not change what tests see.
     env: { TILEWRIGHT_TUNING: "off" },
     include: ["test/**/*.test.ts"],
+    globalSetup: "test/spark/global-setup.ts",
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },

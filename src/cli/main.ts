@@ -6,6 +6,7 @@ import { addBuildCommand } from "./build.js";
 import { addExplainCommand } from "./explain.js";
 import { addPathsCommand } from "./paths.js";
 import { EXIT, reportError } from "./report.js";
+import { addSparkCommand } from "./spark.js";
 import { addTuneCommand } from "./tune.js";
 import { addVerifyCommand } from "./verify.js";
 
@@ -22,6 +23,7 @@ addVerifyCommand(program);
 addExplainCommand(program);
 addTuneCommand(program);
 addPathsCommand(program);
+addSparkCommand(program);
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
