@@ -8,3 +8,8 @@ export { customPartitioner, gridPartitioner, hashPartitioner } from "./runtime/d
 export type { Partitioner, Partitioning } from "./runtime/dataset/partitioner.js";
 export { threads, type ThreadsOptions } from "./runtime/engines/threads/engine.js";
 export { configure, observeRuns, type Outcome, type Settings } from "./runtime/v1.js";
+export type { Cluster, ClusterOptions, Tile, TileMaker } from "./runtime/distributed/api.js";
+export type { TiledArguments, TiledArray, TiledResult } from "./runtime/distributed/api.js";
+export { predictRun, type Machine, type Prediction, type PredictionOptions } from "./runtime/distributed/predict.js";
+export { runOnTiles } from "./runtime/distributed/run-on-tiles.js";
+export type { Tunables } from "./runtime/distributed/tunables.js";
