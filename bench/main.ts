@@ -9,15 +9,18 @@ import { describeMachine } from "./harness/machine.js";
 import { formatReport, runTrial, type Report, type Row } from "./harness/report.js";
 import type { Context, Suite } from "./harness/suite.js";
 import { build } from "./suites/build.js";
+import { cluster } from "./suites/cluster.js";
+import { clusterModel } from "./suites/cluster-model.js";
 import { loops } from "./suites/loops.js";
 import { memory } from "./suites/memory.js";
 import { peers } from "./suites/peers.js";
 import { recursion } from "./suites/recursion.js";
+import { shuffle } from "./suites/shuffle.js";
 import { small } from "./suites/small.js";
 import { threads } from "./suites/threads.js";
 import { tuning } from "./suites/tuning.js";
 
-const SUITES: Record<string, Suite> = { loops, threads, small, memory, build, peers, recursion, tuning };
+const SUITES: Record<string, Suite> = { loops, threads, small, memory, build, peers, recursion, tuning, shuffle, cluster, "cluster-model": clusterModel };
 
 interface Options {
   readonly backend: Backend;

@@ -150,7 +150,7 @@ def serve(job):
         "spark.broadcast.compress": "false",
     }
     if job["master"].startswith("local"):
-        settings["spark.driver.host"] = "127.0.0.1"
+        settings["spark.driver.host"] = settings["spark.driver.bindAddress"] = "127.0.0.1"
     context = SparkContext(job["master"], "blocked", conf=SparkConf().setAll(settings.items()))
     given = np.fromfile(job["input"]).reshape(job["n"], job["n"])
     solve(context, kernels, given[: job["warmUpSize"], : job["warmUpSize"]].copy())

@@ -1,8 +1,10 @@
-// Whole calls of one example's async form on Spark: the arrays start on the driver, and end there.
+// Whole calls of one example's async form on an engine: the arrays start on the driver, and end there.
 import { pathToFileURL } from "node:url";
+import { threads, type Metrics } from "tilewright";
 import { observeRuns } from "tilewright/runtime/v1";
 import { spark } from "tilewright/spark";
 import type { Tunables } from "../../src/runtime/distributed/tunables.js";
+import type { ClusterMeans } from "../../src/runtime/outcome.js";
 import { answerOf, serve, type Answer } from "../harness/subject.js";
 import { argumentsOf, WORKLOADS, type Case } from "../workloads.js";
 
@@ -10,41 +12,52 @@ export interface ClusterJob {
   readonly module: string;
   readonly name: Case;
   readonly n: number;
-  readonly master: string;
-  readonly warmUpSize: number;
+  /** Without one, the engine is threads. */
+  readonly master?: string;
+  readonly warmUpSize?: number;
+  readonly requiredBackend?: string;
   readonly tunables: Tunables;
 }
 
-export interface ClusterReport extends Answer {
-  readonly r: number;
-  readonly driver: string;
+export interface ClusterReport extends Answer, ClusterMeans {
+  /** The engine's totals on either side of the last call. */
+  readonly before: Metrics;
+  readonly after: Metrics;
 }
 
-await serve<ClusterJob, ClusterReport>(async ({ module, name, n, master, warmUpSize, tunables }) => {
+function fail(message: string): never {
+  console.error(message);
+  process.exit(1);
+}
+
+await serve<ClusterJob, ClusterReport>(async ({ module, name, n, master, warmUpSize, requiredBackend, tunables }) => {
   const { entry, answer = 0 } = WORKLOADS[name];
   const exported = (await import(pathToFileURL(module).href)) as Record<string, (...args: unknown[]) => Promise<void>>;
-  const engine = await spark({ master });
-  let chosen: { r: number; driver: string } | undefined;
+  const engine = master ? await spark({ master }) : threads();
+  let chosen: ClusterMeans | undefined;
+  let backend = "";
+  let before = engine.metrics();
   observeRuns((outcome) => {
-    if (outcome.optimised) return void (chosen = outcome.cluster);
     // At once, since the source loop could take many minutes.
-    console.error(`the source loop ran (${outcome.reason})`);
-    process.exit(1);
+    if (!outcome.optimised) fail(`the source loop ran (${outcome.reason})`);
+    ({ cluster: chosen, backend } = outcome);
   });
   const call = async (given: unknown[]): Promise<void> => {
-    chosen = undefined;
+    [chosen, before] = [undefined, engine.metrics()];
     await exported[`${entry}Async`]({ engine, ...tunables }, ...given);
-    if (!chosen) throw new Error("the loops did not run on the cluster");
+    if (!chosen) fail("the source loop ran (small input)");
   };
-  await call(argumentsOf(name, warmUpSize));
+  if (warmUpSize) await call(argumentsOf(name, warmUpSize));
 
   let given: unknown[] = [];
   return {
     prepare: () => void (given = argumentsOf(name, n)),
     run: () => call(given),
     async finish() {
+      const after = engine.metrics();
       await engine.close();
-      return { ...answerOf(given[answer] as Float64Array[]), r: chosen!.r, driver: chosen!.driver };
+      if (requiredBackend && backend !== requiredBackend) fail(`it ran on ${backend}`);
+      return { ...answerOf(given[answer] as Float64Array[]), ...chosen!, before, after };
     },
   };
 });

@@ -63,23 +63,22 @@ function tunable(name: "r" | "nodeR"): (text: string) => number {
   };
 }
 
-/** Opens the engine, threads unless the options name another, and closes it however `work` ends. */
-export async function withEngine<T>(
-  options: EngineOptions,
-  work: (engine: Engine) => Promise<T>,
-  onProgress?: (progress: JobProgress) => void,
-): Promise<T> {
-  const engine = await openEngine(options, onProgress);
+/** Opens the engine, threads unless the options name another, shows its progress, and closes it however `work` ends. */
+export async function withEngine<T>(options: EngineOptions, work: (engine: Engine) => Promise<T>): Promise<T> {
+  const { startJobProgress } = await import("./progress.js");
+  const progress = startJobProgress();
+  const engine = await openEngine(options, progress.update);
   try {
     return await work(engine);
   } finally {
+    progress.stop();
     await engine.close();
   }
 }
 
 async function openEngine(
   { engine, master, memoryLimit }: EngineOptions,
-  onProgress?: (progress: JobProgress) => void,
+  onProgress: (progress: JobProgress) => void,
 ): Promise<Engine> {
   if (engine !== "spark") {
     const { threads } = await import("../runtime/engines/threads/engine.js");

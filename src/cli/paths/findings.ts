@@ -29,12 +29,19 @@ export function refuseNegativeCycle(path: string, graph: Graph, edges: readonly 
 
 /** Takes the rows of distances in order, and keeps none. */
 export class Summary {
-  rows = 0;
+  private rows = 0;
   private connected = 0;
   private total = 0;
   private longest = { distance: -Infinity, from: 0, to: 0 };
 
-  add(row: Float64Array): void {
+  async *watch(rows: Iterable<Float64Array> | AsyncIterable<Float64Array>): AsyncGenerator<Float64Array> {
+    for await (const row of rows) {
+      this.add(row);
+      yield row;
+    }
+  }
+
+  private add(row: Float64Array): void {
     const from = this.rows++;
     let { connected, total, longest } = this;
     for (let to = 0; to < row.length; to++) {

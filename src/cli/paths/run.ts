@@ -20,35 +20,27 @@ export async function runPaths(path: string, options: PathsOptions): Promise<voi
   const labels = labelsOutput(graph, options.out);
   for (const output of labels) checkOutput(output.path, [path]);
   const edges = options.engine || graph.hasNegativeEdge ? graph.sparseRows() : [];
+  const n = graph.nodeCount;
+  const summary = new Summary();
 
-  const solveAndWrite = async (solve: (onProgress: (fraction: number) => void) => Promise<Distances> | Distances): Promise<void> => {
+  /** Returns the milliseconds that solving took. */
+  async function solveAndWrite(solve: () => Promise<Distances>): Promise<number> {
     const start = performance.now();
-    const distances = await withProgress("shortest paths", solve);
-    const duration = formatDuration(performance.now() - start);
+    const distances = await solve();
+    const milliseconds = performance.now() - start;
     if (graph.hasNegativeEdge) refuseNegativeCycle(path, graph, edges, await distances.negativeNodes(), options.undirected);
+    await writeOutputs([{ path: options.out, content: streamNpy([n, n], summary.watch(distances.rows)) }, ...labels], [path]);
+    return milliseconds;
+  }
 
-    const n = graph.nodeCount;
-    const summary = new Summary();
-    await withProgress("writing", (onProgress) => {
-      async function* rows(): AsyncGenerator<Float64Array> {
-        for await (const row of distances.rows) {
-          summary.add(row);
-          onProgress(summary.rows / n);
-          yield row;
-        }
-      }
-      return writeOutputs([{ path: options.out, content: streamNpy([n, n], rows()) }, ...labels], [path]);
-    });
-    console.log(`${plural(n, "node")}, ${plural(graph.edgeCount, "edge")}, solved in ${duration}`);
-    console.log(summary.describe(graph));
-    for (const written of [options.out, ...labels.map((output) => output.path)]) console.log(`wrote ${written}`);
-  };
-
-  if (!options.engine) return solveAndWrite((onProgress) => solveInCore(graph.weights, onProgress));
   const { driver, r, nodeR } = options;
-  return withEngine(options, (engine) =>
-    solveAndWrite((onProgress) => solveOn({ engine, driver, r, nodeR, onProgress }, edges)),
-  );
+  const milliseconds = options.engine
+    ? await withEngine(options, (engine) => solveAndWrite(() => solveOn({ engine, driver, r, nodeR }, edges)))
+    : await solveAndWrite(() => withProgress("shortest paths", (update) => solveInCore(graph.weights, update)));
+
+  console.log(`${plural(n, "node")}, ${plural(graph.edgeCount, "edge")}, solved in ${formatDuration(milliseconds)}`);
+  console.log(summary.describe(graph));
+  for (const written of [options.out, ...labels.map((output) => output.path)]) console.log(`wrote ${written}`);
 }
 
 function labelsOutput({ labels }: Graph, out: string): Output[] {
