@@ -16,6 +16,7 @@ export interface Campaign {
   readonly shares: Readonly<Record<string, number>>;
   /** The most compiles to spend on shrinking one failure. */
   readonly shrinkSteps: number;
+  readonly distributed?: boolean;
 }
 
 export interface Finding extends Result {
@@ -38,7 +39,7 @@ async function reportFailure(checker: Checker, seed: number, job: Job, first: Fa
   const { program } = await shrink(
     { program: job.program, trials: first.trial ? [first.trial] : job.trials },
     async (candidate) => {
-      const found = (await checker.check({ ...candidate, backend: job.backend })).failure;
+      const found = (await checker.check({ ...job, ...candidate })).failure;
       if (found?.kind === first.kind) failure = found;
       return found?.kind === first.kind;
     },
@@ -47,7 +48,7 @@ async function reportFailure(checker: Checker, seed: number, job: Job, first: Fa
   return [
     `seed ${seed}, ${failure.kind}: ${failure.message}`,
     ...(failure.trial ? [`trial: ${JSON.stringify(failure.trial)}`] : []),
-    `again: npm run fuzz -- --seed ${seed} --count 1 --backend ${job.backend}`,
+    `again: npm run fuzz -- --seed ${seed} --count 1 --backend ${job.backend}${job.distributed ? " --distributed" : ""}`,
     printProgram(program, "subject"),
   ].join("\n");
 }
@@ -62,7 +63,7 @@ export async function runCampaign(
     while (next < campaign.seed + campaign.count) {
       const seed = next++;
       const program = generateProgram(seed);
-      const job = { program, trials: trialsFor(program, seed), backend: backendFor(seed, campaign.shares) };
+      const job = { program, trials: trialsFor(program, seed), backend: backendFor(seed, campaign.shares), distributed: campaign.distributed };
       const result = await checker.check(job);
       const report = result.failure && (await reportFailure(checker, seed, job, result.failure, campaign.shrinkSteps));
       const finding = { ...result, seed, family: program.family, report };

@@ -1,17 +1,20 @@
 // The process that compiles and runs cases, apart from the campaign so that a crash or a hang is a result too.
 // It runs the built compiler, since workers are started from the text of the runtime's functions.
 import { compile, type Backend, type Output } from "../../dist/src/compile.js";
+import { threads } from "../../dist/src/index.js";
 import { liveIslObjects } from "../../dist/src/polyhedral/isl/session.js";
 import * as runtime from "../../dist/src/runtime/v1.js";
 import { firstDifference, recordOrigins, type Observation } from "../../dist/src/verify/compare.js";
 import { load } from "../load.js";
-import { makeInputs, type Trial } from "./inputs.js";
+import { makeInputs, tunablesFor, type Trial } from "./inputs.js";
 import { printProgram } from "./print.js";
 import type { Case } from "./shrink.js";
 import type { Program } from "./syntax.js";
 
 export interface Job extends Case {
   readonly backend: Backend;
+  /** Whether to call the async form, on the threads engine. */
+  readonly distributed?: boolean;
 }
 
 export interface Failure {
@@ -36,13 +39,15 @@ const NAME = "subject";
 /** What the runtime's own guards say. Any other reason for a fallback is an exception that it caught. */
 const GUARDS = /aliased$|^a subscript|^the rows of|declared shape$|invalid length$|^too many shared buffers/;
 
-function observe(subject: Subject, program: Program, trial: Trial): Observation {
+const engine = threads({ threads: 1 });
+
+async function observe(subject: Subject, program: Program, trial: Trial): Promise<Observation> {
   const inputs = makeInputs(program, trial);
   const origins = recordOrigins(inputs);
   let result: unknown;
   let thrown: unknown;
   try {
-    result = subject(...inputs.map(([, value]) => value));
+    result = await subject(...inputs.map(([, value]) => value));
   } catch (error) {
     thrown = error;
   }
@@ -56,7 +61,8 @@ function isMostlyFinite(value: unknown): boolean {
   return 2 * numbers.filter(Number.isFinite).length >= numbers.length;
 }
 
-function runTrials({ program, trials, backend }: Job, source: Subject, generated: Subject, output: Output): Result {
+async function runTrials(job: Job, source: Subject, generated: Subject, output: Output): Promise<Result> {
+  const { program, trials, backend, distributed } = job;
   const planGuards = output.nests.flatMap(({ plan }) => plan.guards.map(({ otherwise }) => otherwise));
   const fallbacks: string[] = [];
   let staysFinite = true;
@@ -67,9 +73,11 @@ function runTrials({ program, trials, backend }: Job, source: Subject, generated
     const stop = runtime.observeRuns((outcome) => {
       if (!outcome.optimised) reasons.push(outcome.reason);
       else if (outcome.backend !== backend) reasons.push(`it ran on ${outcome.backend}`);
+      else if (distributed && !outcome.cluster) reasons.push("it did not run on the engine");
       else runs++;
     });
-    const [want, got] = [source, generated].map((subject) => observe(subject, program, trial));
+    const subject = distributed ? generated.bind(undefined, { engine, ...tunablesFor(trial) }) : generated;
+    const [want, got] = [await observe(source, program, trial), await observe(subject, program, trial)];
     stop();
     const difference = firstDifference(want, got);
     if (difference) return { failure: { kind: "difference", message: difference, trial } };
@@ -95,11 +103,11 @@ async function check(job: Job): Promise<Result> {
     if (severity === "error") return { failure: { kind: "rejected", message: `${code} ${message}` } };
   }
 
-  const [source, generated] = [[{ path: `${NAME}.ts`, text }], output.files].map(
-    (files) => load(files, NAME, runtime)[NAME] as Subject,
-  );
+  const source = load([{ path: `${NAME}.ts`, text }], NAME, runtime)[NAME] as Subject;
+  const entry = job.distributed && output.nests.length > 0 ? `${NAME}Async` : NAME;
+  const generated = load(output.files, NAME, runtime)[entry] as Subject;
   const loaded = performance.now();
-  const result = runTrials(job, source, generated, output);
+  const result = await runTrials({ ...job, distributed: entry !== NAME }, source, generated, output);
   const warning = output.diagnostics.find(({ severity }) => severity === "warning");
   return {
     ...result,

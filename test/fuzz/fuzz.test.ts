@@ -23,6 +23,14 @@ test.runIf(hasCompiler)("so do they on the native back end", { timeout: 900_000 
   expect(findings.filter(isOptimised).length).toBeGreaterThan(0.7 * count);
 });
 
+test("so do their async forms, on an engine", { timeout: 900_000 }, async () => {
+  const count = 36;
+  const campaign = { seed: 301, count, jobs: 2, shares: DEFAULT_SHARES, shrinkSteps: 0, distributed: true };
+  const findings = await runCampaign(campaign);
+  expect(findings.flatMap(({ report }) => report ?? [])).toEqual([]);
+  expect(findings.filter(isOptimised).length).toBeGreaterThan(0.8 * count);
+});
+
 test("shrinking keeps what fails and drops the rest", async () => {
   const hasMin = (program) => printProgram(program, "f").includes("= Math.min(");
   const lines = (program) => printProgram(program, "f").split("\n").length;

@@ -1,4 +1,5 @@
 // The inputs and settings on which a program is tried. One trial always gives equal values, so each side gets a copy.
+import { DRIVERS, PLACEMENTS, type Tunables } from "../../src/runtime/distributed/tunables.js";
 import { measure, type Sizes } from "./measure.js";
 import { lengthName, parametersOf } from "./print.js";
 import { Random } from "./random.js";
@@ -65,6 +66,20 @@ export function trialsFor(program: Program, seed: number): Trial[] {
     trial(random.pick(FLAVOURS), 0, 3),
     { ...trial("signed", 2, 12), slack: 0, defect: random.pick(DEFECTS) },
   ];
+}
+
+/** How a trial is spread over an engine. */
+export function tunablesFor({ seed, settings }: Trial): Tunables {
+  const random = new Random(~seed);
+  return {
+    driver: random.pick(DRIVERS),
+    placement: random.pick(PLACEMENTS),
+    r: random.integer(2, 5),
+    nodes: random.pick([1, 2, 3, 4, 4, 6]),
+    nodeR: settings.r,
+    threads: settings.threads,
+    kernels: random.chance(0.15) ? "iterative" : "recursive",
+  };
 }
 
 function randomNumber(random: Random, flavour: Trial["flavour"], isInteger: boolean): number {

@@ -64,6 +64,7 @@ const options = new Command("npm run fuzz --")
   )
   .option("--jobs <j>", "how many programs to check at once", integerFrom(1), 1)
   .option("--shrink-steps <n>", "the most compiles to spend on shrinking a failure", integerFrom(0), 400)
+  .option("--distributed", "call the async forms, on the threads engine")
   .option("--print", "print the programs and check nothing")
   .parse()
   .opts<{
@@ -73,6 +74,7 @@ const options = new Command("npm run fuzz --")
     share: Record<string, number>;
     jobs: number;
     shrinkSteps: number;
+    distributed?: true;
     print?: true;
   }>();
 
