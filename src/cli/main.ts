@@ -3,6 +3,7 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { addBuildCommand } from "./build.js";
+import { addDoctorCommand } from "./doctor.js";
 import { addExplainCommand } from "./explain.js";
 import { addPathsCommand } from "./paths.js";
 import { EXIT, reportError } from "./report.js";
@@ -24,6 +25,7 @@ addExplainCommand(program);
 addTuneCommand(program);
 addPathsCommand(program);
 addSparkCommand(program);
+addDoctorCommand(program);
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

@@ -13,7 +13,7 @@ const FOR_BLOCKS = {
   "spark.broadcast.checksum": false,
   "spark.shuffle.checksum.enabled": false,
   "spark.storage.unrollMemoryCheckPeriod": 1,
-  "spark.maxRemoteBlockSizeFetchToMem": "64m",
+  "spark.network.maxRemoteBlockSizeFetchToMem": "64m",
   "spark.cleaner.periodicGC.interval": "2min",
 };
 
