@@ -29,3 +29,13 @@ export const HISTOGRAM = `export function histogram(total: number[], bucket: num
       total[bucket[i][j]] += 1;
 }
 `;
+
+/** A CSV file of fractional weights, with negative edges but no negative cycle, and with pairs that no path joins. */
+export function edgeList(n: number): string {
+  const height = (node: number) => (node * 37) % 11;
+  const rows = Array.from({ length: 3 * n }, (_, edge) => {
+    const [from, to] = [edge % n, (edge * edge + 7 * edge + Math.floor(edge / n) + 1) % (n - 3)];
+    return `n${from},n${to},${0.1 + (edge % 13) / 7 + height(from) - height(to)}\n`;
+  });
+  return `from,to,km\n${rows.join("")}`;
+}
