@@ -6,7 +6,7 @@ export { Engine } from "./runtime/dataset/engine.js";
 export type { Key, Pair } from "./runtime/dataset/keys.js";
 export { customPartitioner, gridPartitioner, hashPartitioner } from "./runtime/dataset/partitioner.js";
 export type { Partitioner, Partitioning } from "./runtime/dataset/partitioner.js";
-export { threads, type ThreadsOptions } from "./runtime/engines/threads/engine.js";
+export { defaultEngine, threads, type ThreadsOptions } from "./runtime/engines/threads/engine.js";
 export { configure, observeRuns, type Outcome, type Settings } from "./runtime/v1.js";
 export type { Cluster, ClusterOptions, Tile, TileMaker } from "./runtime/distributed/api.js";
 export type { TiledArguments, TiledArray, TiledResult } from "./runtime/distributed/api.js";
