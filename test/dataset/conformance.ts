@@ -5,7 +5,7 @@ import { multiplyKernels, multiplyPlan } from "../../generated/matrix-product.ke
 import type { Metrics } from "../../src/runtime/dataset/driver.js";
 import type { Engine } from "../../src/runtime/dataset/engine.js";
 import type { Pair } from "../../src/runtime/dataset/keys.js";
-import { customPartitioner, gridPartitioner } from "../../src/runtime/dataset/partitioner.js";
+import { customPartitioner, gridPartitioner, hashPartitioner } from "../../src/runtime/dataset/partitioner.js";
 import { defineNest } from "../../src/runtime/nest.js";
 import { inlineEngine } from "./inline-engine.js";
 
@@ -197,6 +197,19 @@ export function conformance(name: string, makeEngine: () => Engine | Promise<Eng
       ]);
       saved.unpersist();
       await expect(doubled.collect()).rejects.toThrow(/checkpoint that was unpersisted/);
+    });
+
+    it("computes a deferred dataset once, when an action first needs it", async () => {
+      let calls = 0;
+      async function scaled() {
+        calls++;
+        const count = await engine.range(5, 1).count();
+        return engine.range(3, 1).map((x, { count }): Pair<number, number> => [x, x * count], { count });
+      }
+      const deferred = engine.defer(scaled, { partitions: 2, partitioner: hashPartitioner(2) });
+      const sums = deferred.join(deferred).mapValues(([a, b]) => a + b);
+      expect([sums.explain(), calls]).toEqual([expect.stringContaining("reads defer"), 0]);
+      expect([(await sums.collect()).join(" "), calls]).toEqual(["0,0 2,20 1,10", 1]);
     });
 
     it("sends a broadcast once, and again after unpersist", async () => {

@@ -7,11 +7,11 @@ import { explainJob } from "./explain.js";
 import { newId, releaseAfter } from "./ids.js";
 import type { Key, Pair } from "./keys.js";
 import type { AnyFunction } from "./library-tasks.js";
-import { checkFunctions, type Call, type Lineage, type Operation } from "./lineage.js";
-import { describePartitioner, hashPartitioner, samePartitioner, toPartitioner } from "./partitioner.js";
+import { makeReady, type Call, type Lineage, type Operation } from "./lineage.js";
+import { checkedPartitions, describePartitioner, hashPartitioner, samePartitioner, toPartitioner } from "./partitioner.js";
 import type { Partitioner, Partitioning } from "./partitioner.js";
 import { ship } from "./shipping.js";
-import { cacheId, planJob } from "./stages.js";
+import { cacheId, planJob, type Job } from "./stages.js";
 import { concatenate, countRecords, crossValues, firstRecords, foldPartition, toParent } from "./steps.js";
 
 type Keyed<K extends Key, V> = Dataset<Pair<K, V>>;
@@ -22,12 +22,45 @@ type Partitions<Others extends readonly Dataset<unknown>[]> = {
 /** Partial results that one task of `treeAggregate` merges. Changing it would change the order of users' sums. */
 const FAN_IN = 8;
 
+export interface Shape {
+  readonly partitions: number;
+  readonly partitioner?: Partitioner;
+}
+
+function checkFits(partitioner: Partitioner, partitions: number): void {
+  if (partitioner.partitions === partitions) return;
+  throw new RangeError(`the partitioner has ${partitioner.partitions} partitions, and the dataset ${partitions}`);
+}
+
 export class Dataset<T> {
   /** An engine's `parallelize`, `range` and `generate` make datasets. */
   constructor(
     readonly engine: Engine,
     private readonly lineage: Lineage,
   ) {}
+
+  /** See `Engine.defer`. */
+  static deferred<T>(engine: Engine, compute: () => Promise<Dataset<T>>, shape: Shape): Dataset<T> {
+    const { partitions, partitioner } = shape;
+    checkedPartitions(partitions);
+    if (partitioner) checkFits(partitioner, partitions);
+    async function attempt(): Promise<void> {
+      const made = await compute();
+      if (made?.engine !== engine) throw new TypeError("the function given to defer must return a dataset of its engine");
+      const placed = partitioner ? (made as Dataset<Pair>).partitionBy(partitioner) : made;
+      if (placed.partitions !== partitions) {
+        throw new RangeError(`defer was promised ${partitions} partitions, but its function made ${placed.partitions}`);
+      }
+      Object.assign(lineage, { operation: { kind: "same" }, parents: [placed.lineage] });
+    }
+    // Actions that overlap share one attempt. If it fails, the next action makes another.
+    let running: Promise<void> | undefined;
+    const resolve = (): Promise<void> => (running ??= attempt().finally(() => (running = undefined)));
+    const operation = { kind: "deferred", resolve } as const;
+    const id = newId("dataset");
+    const lineage: Lineage = { id, label: "defer", operation, parents: [], partitions, partitioner, cached: false };
+    return new Dataset(engine, lineage);
+  }
 
   get partitions(): number {
     return this.lineage.partitions;
@@ -98,11 +131,7 @@ export class Dataset<T> {
   /** Declares, unchecked, that each record already lies where the partitioner would put it. */
   assumePartitionedBy<K extends Key, V>(this: Keyed<K, V>, partitioning: Partitioning): Keyed<K, V> {
     const partitioner = toPartitioner(partitioning);
-    if (partitioner.partitions !== this.partitions) {
-      throw new RangeError(
-        `the partitioner has ${partitioner.partitions} partitions, and the dataset ${this.partitions}`,
-      );
-    }
+    checkFits(partitioner, this.partitions);
     return this.derive("", { kind: "same" }, { partitioner });
   }
 
@@ -180,7 +209,7 @@ export class Dataset<T> {
   }
 
   explain(): string {
-    return explainJob(planJob(this.lineage));
+    return explainJob(this.job());
   }
 
   /** The records in order of partition, a few at a time. */
@@ -252,8 +281,12 @@ export class Dataset<T> {
   }
 
   private async plan(): Promise<Stage> {
-    await checkFunctions(this.lineage);
-    return planJob(this.lineage).result;
+    await makeReady(this.lineage);
+    return this.job().result;
+  }
+
+  private job(): Job {
+    return planJob(this.lineage, (lineage) => new Dataset(this.engine, lineage).cache());
   }
 
   private choosePartitioner(given: Partitioning | undefined, other: Dataset<unknown> = this): Partitioner {
@@ -268,7 +301,7 @@ export class Dataset<T> {
   private derive<R>(
     label: string,
     operation: Operation,
-    shape: { others?: readonly Dataset<unknown>[]; partitions?: number; partitioner?: Partitioner } = {},
+    shape: Partial<Shape> & { others?: readonly Dataset<unknown>[] } = {},
   ): Dataset<R> {
     const { others = [], partitions = this.partitions, partitioner } = shape;
     if (others.some(({ engine }) => engine !== this.engine)) throw new Error(`${label} needs datasets of one engine`);

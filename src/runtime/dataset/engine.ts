@@ -1,7 +1,7 @@
 // Where datasets come from. The driver inside is all that differs between threads and Spark.
 import { createBroadcast, type OwnedBroadcast } from "./broadcast.js";
 import { BlockWriter } from "./codec.js";
-import { Dataset } from "./dataset.js";
+import { Dataset, type Shape } from "./dataset.js";
 import type { Block, EngineDriver, Metrics } from "./driver.js";
 import { newId, releaseAfter } from "./ids.js";
 import type { Operation } from "./lineage.js";
@@ -60,6 +60,14 @@ export class Engine {
     if (!Number.isSafeInteger(count) || count < 0)
       throw new RangeError(`range needs a whole number from 0, not ${count}`);
     return this.generate(partitions, countUp, { count, partitions }).named("range");
+  }
+
+  /**
+   * The dataset that `compute` returns. It is called on the driver, once, when an action first needs the records, and
+   * may run actions on other datasets. Its result is shuffled if it lacks the partitioner that is promised here.
+   */
+  defer<T>(compute: () => Promise<Dataset<T>>, shape: Shape): Dataset<T> {
+    return Dataset.deferred(this, compute, shape);
   }
 
   broadcast<T>(value: T): OwnedBroadcast<T> {

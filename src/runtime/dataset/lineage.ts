@@ -10,6 +10,7 @@ export type Operation =
   | { readonly kind: "source"; blocks(partition: number): Iterable<Block> }
   | { readonly kind: Call; readonly call: Shipment }
   | { readonly kind: "shuffle"; readonly to: Partitioner }
+  | { readonly kind: "deferred"; resolve(): Promise<void> }
   | { readonly kind: "cogroup" | "union" | "same" | "checkpoint" | "dropped" };
 
 export interface Lineage {
@@ -19,18 +20,23 @@ export interface Lineage {
   /** For `explain`. An empty one marks a step that is part of its neighbour's operation. */
   label: string;
   cached: boolean;
-  /** A checkpoint replaces these two. */
+  /** A checkpoint replaces these two, and so does resolving a deferred dataset. */
   operation: Operation;
   parents: readonly Lineage[];
 }
 
 const checked = new WeakSet<Lineage>();
 
-/** Throws if a function uses a variable that it cannot take along. A step that has passed is not looked at again. */
-export async function checkFunctions(root: Lineage): Promise<void> {
+/**
+ * Resolves the deferred datasets, and throws if a function uses a variable that it cannot take along. A step that has
+ * passed is not looked at again.
+ */
+export async function makeReady(root: Lineage): Promise<void> {
   const fresh = new Set(checked.has(root) ? [] : [root]);
   const texts = new Map<string, string>();
-  for (const { operation, parents, label } of fresh) {
+  for (const lineage of fresh) {
+    if (lineage.operation.kind === "deferred") await lineage.operation.resolve();
+    const { operation, parents, label } = lineage;
     if ("call" in operation) for (const text of operation.call.texts) texts.set(text, label);
     if (operation.kind === "shuffle" && operation.to.kind === "custom") {
       for (const text of operation.to.place.texts) texts.set(text, "partitionBy");

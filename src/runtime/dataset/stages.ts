@@ -2,6 +2,7 @@
 import { encode } from "./codec.js";
 import type { PlanNode, Shared, Stage } from "./driver.js";
 import type { Lineage } from "./lineage.js";
+import { cutLongPipeline } from "./long-pipelines.js";
 import type { Partitioner } from "./partitioner.js";
 import type { Pipeline, Routing, StageCode } from "./pipeline.js";
 import type { PackedFunction, Shipment } from "./shipping.js";
@@ -16,9 +17,10 @@ type Contents = Pick<Stage, "label" | "inputs" | "code" | "shared">;
 
 /**
  * A stage's contents are worked out when they are first read. So nothing recurses from stage to stage, and an engine
- * that stops at what it has stored pays nothing for the lineage behind it.
+ * that stops at what it has stored pays nothing for the lineage behind it. `cache` is called for each
+ * dataset at which a pipeline is cut for its length.
  */
-export function planJob(root: Lineage): Job {
+export function planJob(root: Lineage, cache: (lineage: Lineage) => void): Job {
   const nodes = new Map<Lineage, PlanNode>();
   const labels = new Map<string, string>();
 
@@ -34,6 +36,7 @@ export function planJob(root: Lineage): Job {
     if (operation.kind === "dropped") throw new Error("this dataset is a checkpoint that was unpersisted");
     if (operation.kind === "checkpoint") return { kind: "checkpoint", id: cacheId({ id }), partitions };
     if (operation.kind === "source") return { kind: "source", id, partitions, blocks: operation.blocks };
+    if (operation.kind === "deferred") return { kind: "source", id, partitions, blocks: unresolved };
     if (operation.kind !== "shuffle") return undefined;
     return { kind: "shuffle", id, partitions, from: stage(parents[0], `${id}-write`, false, operation.to) };
   }
@@ -86,6 +89,7 @@ export function planJob(root: Lineage): Job {
       return operation.kind === "cogroup" ? { kind: "cogroup", from } : from[0];
     }
 
+    if (cached || !last.cached) cutLongPipeline(last, cache);
     const pipeline = pipelineOf(last, 0);
     const routing: Routing | undefined = to?.kind === "custom" ? { ...to, place: carry(to.place) } : to;
     const code = encode({ pipeline, routing } satisfies StageCode);
@@ -94,6 +98,11 @@ export function planJob(root: Lineage): Job {
 
   const result = root.cached ? (stored(root) as Stage) : stage(root, `${root.id}-result`, false);
   return { result, labels };
+}
+
+/** Only `explain` plans a deferred dataset that is not resolved. */
+function unresolved(): never {
+  throw new Error("a deferred dataset was read before it was resolved");
 }
 
 export function cacheId({ id }: Pick<Lineage, "id">): string {
