@@ -1,6 +1,6 @@
 // What the driver does, whatever the engine.
 import { describe, expect, it } from "vitest";
-import { gridPartitioner, hashPartitioner, type Dataset, type Pair } from "../../src/index.js";
+import { gridPartitioner, hashPartitioner, type Pair } from "../../src/index.js";
 import { inlineEngine } from "./inline-engine.js";
 
 const engine = inlineEngine();
@@ -58,15 +58,6 @@ describe("defer", () => {
     const deferred = engine.defer(async () => placed, { partitions: 2, partitioner: hashPartitioner(2) });
     expect(await deferred.join(placed).count()).toBe(18);
     expect(engine.metrics().shuffledBytes).toBe(shuffledBytes);
-  });
-
-  it("resolves a long chain", async () => {
-    let data: Dataset<number> = engine.range(1, 1);
-    for (let round = 0; round < 2000; round++) {
-      const last = data;
-      data = engine.defer(async () => last.map((x) => x + 1), { partitions: 1 });
-    }
-    expect(await data.collect()).toEqual([2000]);
   });
 
   it("refuses a result that breaks its promise", async () => {

@@ -7,7 +7,7 @@ import { fileURLToPath } from "node:url";
 import { expect, it, onTestFinished } from "vitest";
 import { scratchFolder } from "../scratch.js";
 
-function start(body: string, limits = ":") {
+function start(body: string, setUp = ":") {
   const folder = scratchFolder();
   const program = `
     import { threads } from "tilewright";
@@ -16,13 +16,13 @@ function start(body: string, limits = ":") {
     ${body}`;
   const command = [process.execPath, "--input-type=module", "--eval", program, folder];
   const cwd = fileURLToPath(new URL("../..", import.meta.url));
-  const child = spawn("sh", ["-c", `${limits}; exec "$@"`, "sh", ...command], { cwd });
+  const child = spawn("sh", ["-c", `${setUp}; exec "$@"`, "sh", ...command], { cwd });
   onTestFinished(() => void child.kill("SIGKILL"));
   return { child, folder, exit: once(child, "exit") };
 }
 
-async function run(body: string, limits?: string) {
-  const { child, folder, exit } = start(body, limits);
+async function run(body: string, setUp?: string) {
+  const { child, folder, exit } = start(body, setUp);
   const [output, errors, [code]] = await Promise.all([text(child.stdout), text(child.stderr), exit]);
   expect({ errors, code, files: readdirSync(folder) }).toEqual({ errors: "", code: 0, files: [] });
   return output;
@@ -59,4 +59,18 @@ it("ends on Ctrl-C in mid-job, and leaves no file", async () => {
   expect(String(await once(child.stdout, "data"))).toBe("true\n");
   child.kill("SIGINT");
   expect([await exit, readdirSync(folder)]).toEqual([[null, "SIGINT"], []]);
+});
+
+it("gives a compiled loop only its share of the threads", async () => {
+  const body = `
+    const { defineNest } = await import("tilewright/runtime/v1");
+    const { multiplyPlan, multiplyKernels } = await import("./dist/generated/matrix-product.kernels.js");
+    function square(_, { nest }) {
+      const [a, c] = [1, 0].map((cell) => Array.from({ length: 300 }, () => new Float64Array(300).fill(cell)));
+      nest.run({ a, b: a, c });
+    }
+    const using = { nest: defineNest(multiplyPlan, multiplyKernels) };
+    for (const tasks of [3, 1]) await engine.range(tasks, tasks).map(square, using).count();`;
+  const trace = await run(body, "export TILEWRIGHT_TRACE=1 TILEWRIGHT_FORCE=1 TILEWRIGHT_THREADS=8; exec 2>&1");
+  expect(trace.match(/\d+(?= thread)/g)).toEqual(["1", "1", "1", "2"]);
 });

@@ -141,6 +141,16 @@ describe("long lineages", () => {
     expect(data.explain().match(/^stage/gm)).toHaveLength(40);
   });
 
+  it("resolves a long chain of deferred datasets", async () => {
+    const engine = engineWith();
+    let data = engine.range(1, 1);
+    for (let round = 0; round < 2000; round++) {
+      const last = data;
+      data = engine.defer(async () => last.map((x) => x + 1), { partitions: 1 });
+    }
+    expect(await data.collect()).toEqual([2000]);
+  });
+
   it("does not double its work in each round that reads the last one twice", async () => {
     let data = engineWith()
       .parallelize<Pair<number, number>>([[0, 1]], 1)
