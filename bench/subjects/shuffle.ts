@@ -41,7 +41,8 @@ await serve<ShuffleJob, ShuffleReport>(async ({ records, memoryLimit, bytes }) =
   await total(engine.driver.parallelism, engine.driver.parallelism);
   const own = process.memoryUsage.rss();
   const start = performance.now();
-  if ((await total(count, PARTITIONS)) !== (count * (count - 1)) / 2) throw new Error("the shuffle changed the records");
+  if ((await total(count, PARTITIONS)) !== (count * (count - 1)) / 2)
+    throw new Error("the shuffle changed the records");
   const shuffleSeconds = (performance.now() - start) / 1000;
   const report = { own, peak: 1024 * process.resourceUsage().maxRSS, records: count, shuffleSeconds };
   // The harness times only synchronous calls, so the work is already done.

@@ -130,7 +130,8 @@ describe("faults", () => {
 describe("long lineages", () => {
   it("runs thousands of shuffles", async () => {
     let data = engineWith().parallelize<Pair<number, number>>([[0, 0]], 1);
-    for (let round = 0; round < 2000; round++) data = data.map(([k, v]): Pair<number, number> => [k, v + 1]).partitionBy(1);
+    for (let round = 0; round < 2000; round++)
+      data = data.map(([k, v]): Pair<number, number> => [k, v + 1]).partitionBy(1);
     expect(await data.collect()).toEqual([[0, 2000]]);
   });
 

@@ -8,7 +8,13 @@ import { newId, releaseAfter } from "./ids.js";
 import type { Key, Pair } from "./keys.js";
 import type { AnyFunction } from "./library-tasks.js";
 import { makeReady, type Call, type Lineage, type Operation } from "./lineage.js";
-import { checkedPartitions, describePartitioner, hashPartitioner, samePartitioner, toPartitioner } from "./partitioner.js";
+import {
+  checkedPartitions,
+  describePartitioner,
+  hashPartitioner,
+  samePartitioner,
+  toPartitioner,
+} from "./partitioner.js";
 import type { Partitioner, Partitioning } from "./partitioner.js";
 import { ship } from "./shipping.js";
 import { cacheId, planJob, type Job } from "./stages.js";
@@ -46,7 +52,8 @@ export class Dataset<T> {
     if (partitioner) checkFits(partitioner, partitions);
     async function attempt(): Promise<void> {
       const made = await compute();
-      if (made?.engine !== engine) throw new TypeError("the function given to defer must return a dataset of its engine");
+      if (made?.engine !== engine)
+        throw new TypeError("the function given to defer must return a dataset of its engine");
       const placed = partitioner ? (made as Dataset<Pair>).partitionBy(partitioner) : made;
       if (placed.partitions !== partitions) {
         throw new RangeError(`defer was promised ${partitions} partitions, but its function made ${placed.partitions}`);

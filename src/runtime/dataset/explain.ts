@@ -13,7 +13,7 @@ export function explainJob({ result, labels }: Job): string {
   }
 
   // A lineage may be too deep for recursion.
-  for (const stack = [result]; stack.length > 0; ) {
+  for (const stack = [result]; stack.length > 0;) {
     const stage = stack.at(-1)!;
     const earlier = stage.inputs.flatMap(({ from }) => stagesOf(from)).find(({ id }) => !numbers.has(id));
     if (earlier) {

@@ -11,7 +11,7 @@ export function cutLongPipeline(last: Lineage, cache: (lineage: Lineage) => void
   if (last.operation.kind === "shuffle") return;
   /** How many steps a task runs to get these records. */
   const steps = new Map<Lineage, number>();
-  for (const stack = [last]; stack.length > 0; ) {
+  for (const stack = [last]; stack.length > 0;) {
     const lineage = stack.at(-1)!;
     const unknown = lineage.parents.filter((parent) => !isStored(parent) && !steps.has(parent));
     for (const parent of unknown) stack.push(parent);

@@ -40,7 +40,10 @@ export class SpillFile {
   bytes = 0;
   private readonly file: TemporaryFile;
 
-  constructor(folder: string, private readonly betweenBlocks?: () => void) {
+  constructor(
+    folder: string,
+    private readonly betweenBlocks?: () => void,
+  ) {
     this.file = openTemporary(folder);
   }
 
@@ -55,8 +58,9 @@ export class SpillFile {
     for (const record of records) writer.write(record);
     writer.flush();
     return new Run(extents.reverse(), ({ position, bytes }) => {
-this.betweenBlocks?.();
-return readAt(this.file, position, bytes);});
+      this.betweenBlocks?.();
+      return readAt(this.file, position, bytes);
+    });
   }
 
   close(): void {

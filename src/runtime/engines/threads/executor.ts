@@ -4,6 +4,7 @@ import { forgetShared } from "../../dataset/shipping.js";
 import { runTask } from "../../dataset/task.js";
 import { required } from "../../host.js";
 import { configure } from "../../settings.js";
+import { directConsole } from "./console.js";
 import { garbageLimiter } from "./garbage.js";
 import { OutputWriter } from "./output.js";
 import { ABANDONED, ANSWERED } from "./protocol.js";
@@ -17,6 +18,7 @@ export function serveThread(): void {
   const { parentPort, workerData, receiveMessageOnPort } = required("node:worker_threads");
   const { memory, taskBytes, spillFolder, signals, answers } = workerData as WorkerSetup;
   const driver = parentPort!;
+  globalThis.console = directConsole();
   const limitGarbage = garbageLimiter(taskBytes * GARBAGE_SHARE);
 
   function betweenBlocks(): void {
