@@ -18,14 +18,20 @@ import { compare, compareOnEngine, formsOf, observed, randomMatrix } from "./har
 
 const PATHS = [floydWarshall, floydWarshallAsync];
 const JACOBI = [jacobi, jacobiAsync];
-const word = (length, seed) => randomMatrix(1, length, seed)[0].map((x) => "acgt"[Math.floor(4 * x)]).join("");
+const word = (length, seed) =>
+  randomMatrix(1, length, seed)[0]
+    .map((x) => "acgt"[Math.floor(4 * x)])
+    .join("");
 const dominant = (n) => randomMatrix(n).map((row, i) => row.with(i, n));
 const grids = (n, steps) => [randomMatrix(n), randomMatrix(n, n, 2), steps];
 
 const EXAMPLES = {
   "shortest paths": [PATHS, () => [randomMatrix(67)]],
   elimination: [[eliminate, eliminateAsync], () => [dominant(71)]],
-  closure: [[transitiveClosure, transitiveClosureAsync], () => [randomMatrix(53).map((row) => row.map((x) => x < 0.025))]],
+  closure: [
+    [transitiveClosure, transitiveClosureAsync],
+    () => [randomMatrix(53).map((row) => row.map((x) => x < 0.025))],
+  ],
   product: [[multiply, multiplyAsync], () => [randomMatrix(45, 61), randomMatrix(61, 38, 2), randomMatrix(45, 38, 3)]],
   stencil: [JACOBI, () => grids(59, 7)],
   "edit distance": [[editDistance, editDistanceAsync], () => [word(83, 1), word(70, 2)]],
@@ -82,21 +88,24 @@ const SWEEPS = formsOf(`
     }
   }`);
 
-test.each(["wasm", "js"])("an update that is not associative reads the pivots of its own step, on %s", async (backend) => {
-  const forms = await formsOf(
-    `export function f(c: number[][]) {
+test.each(["wasm", "js"])(
+  "an update that is not associative reads the pivots of its own step, on %s",
+  async (backend) => {
+    const forms = await formsOf(
+      `export function f(c: number[][]) {
       const n = c.length;
       for (let k = 0; k < n; k++)
         for (let i = 0; i < n; i++)
           for (let j = 0; j < n; j++) c[i][j] = 0.9 * c[i][j] + 0.1 * (c[i][k] - c[k][j]) * c[k][k] + 0.01;
     }`,
-    { backend },
-  );
-  for (const driver of DRIVERS) {
-    const outcome = await compareOnEngine(forms, { engine: pool, driver, r: 4, nodes: 3 }, () => [randomMatrix(37)]);
-    expect(outcome.backend).toBe(backend);
-  }
-});
+      { backend },
+    );
+    for (const driver of DRIVERS) {
+      const outcome = await compareOnEngine(forms, { engine: pool, driver, r: 4, nodes: 3 }, () => [randomMatrix(37)]);
+      expect(outcome.backend).toBe(backend);
+    }
+  },
+);
 
 test.each([
   {},
@@ -112,7 +121,9 @@ test.each([
 
 test("NaN, negative weights and -0 in one tile reach the kernels of the others", async () => {
   for (const odd of [NaN, -0, -0.01]) {
-    const inputs = () => [randomMatrix(40).map((row, i) => row.map((x, j) => (i === 33 && j === 35 ? odd : x < 0.1 ? 0 : x)))];
+    const inputs = () => [
+      randomMatrix(40).map((row, i) => row.map((x, j) => (i === 33 && j === 35 ? odd : x < 0.1 ? 0 : x))),
+    ];
     await compareOnEngine(PATHS, { engine: inlineEngine(), r: 3, nodes: 4 }, inputs);
   }
 });
@@ -138,7 +149,10 @@ test("a lookup that leaves its table on an executor is reported, and the source 
     [0.1, 0.2, 0.3],
   ];
   await compareOnEngine(forms, pool, inputs(2));
-  expect(await compare(forms, pool, inputs(3))).toMatchObject({ optimised: false, reason: expect.stringContaining("out of bounds") });
+  expect(await compare(forms, pool, inputs(3))).toMatchObject({
+    optimised: false,
+    reason: expect.stringContaining("out of bounds"),
+  });
 });
 
 test("when the engine fails, the call rejects and the arguments are untouched", async () => {

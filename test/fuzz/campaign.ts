@@ -63,7 +63,12 @@ export async function runCampaign(
     while (next < campaign.seed + campaign.count) {
       const seed = next++;
       const program = generateProgram(seed);
-      const job = { program, trials: trialsFor(program, seed), backend: backendFor(seed, campaign.shares), distributed: campaign.distributed };
+      const job = {
+        program,
+        trials: trialsFor(program, seed),
+        backend: backendFor(seed, campaign.shares),
+        distributed: campaign.distributed,
+      };
       const result = await checker.check(job);
       const report = result.failure && (await reportFailure(checker, seed, job, result.failure, campaign.shrinkSteps));
       const finding = { ...result, seed, family: program.family, report };

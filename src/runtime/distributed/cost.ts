@@ -17,8 +17,18 @@ export interface Machine {
 }
 
 /** Rough guesses. They only rank one choice of tunables against another. */
-export const SPARK: Machine = { bytesPerSecond: 2e8, driverBytesPerSecond: 2e8, secondsPerJob: 0.7, secondsPerStage: 0.3 };
-export const EMBEDDED: Machine = { bytesPerSecond: 1e9, driverBytesPerSecond: 1e9, secondsPerJob: 0.002, secondsPerStage: 0.002 };
+export const SPARK: Machine = {
+  bytesPerSecond: 2e8,
+  driverBytesPerSecond: 2e8,
+  secondsPerJob: 0.7,
+  secondsPerStage: 0.3,
+};
+export const EMBEDDED: Machine = {
+  bytesPerSecond: 1e9,
+  driverBytesPerSecond: 1e9,
+  secondsPerJob: 0.002,
+  secondsPerStage: 0.002,
+};
 
 /** Bytes are those of cells, as in an engine's metrics but without the records' headers and the kernels. */
 export interface Figures {
@@ -93,7 +103,10 @@ export function measure(plan: Plan, course: Omit<Schedule, "prediction">, condit
     const arriving = [...fromOrigin, ...(driver === "in-memory" ? messages : [])];
     const moved = [
       ...arriving.map((one): [number, number] => [one.to, sizeOf(one)]),
-      ...[...local.map(({ piece }) => piece), ...outputs].map((piece): [number, number] => [piece.node, storedSize(piece)]),
+      ...[...local.map(({ piece }) => piece), ...outputs].map((piece): [number, number] => [
+        piece.node,
+        storedSize(piece),
+      ]),
       ...[...work.keys()].map((node): [number, number] => [node, driver === "in-memory" ? 0 : bytes]),
     ];
     stage(moved, work);

@@ -30,7 +30,8 @@ export interface ClusterRun {
 }
 
 export function optionsOf(cluster: Cluster): ClusterOptions {
-  const options = typeof cluster === "object" && cluster !== null && "engine" in cluster ? cluster : { engine: cluster };
+  const options =
+    typeof cluster === "object" && cluster !== null && "engine" in cluster ? cluster : { engine: cluster };
   if (typeof options.engine?.broadcast !== "function") {
     throw new TypeError("tilewright: expected an engine, such as threads(), or an object with one as its engine");
   }

@@ -135,7 +135,10 @@ export function planRounds(stages: readonly TileTask[][], cutting: Cutting, plac
   /** Has one node make each block of these areas whole. */
   function claim(areas: readonly Area[]): Map<Block, Span> {
     const parts = areas.flatMap(partsOf);
-    if (parts.some(({ block }) => [...block.uses.values()].filter(({ written }) => written).length > 1)) endRound();
+    // Patches go to their block in a round of their own, which moves less than taking the block to a patch.
+    const isPatched = (block: Block): boolean =>
+      [...block.uses].some(([node, { written }]) => written && node !== keeperOf(block));
+    if (parts.some(({ block }) => isPatched(block))) endRound();
     for (const { block, span } of parts) {
       const writer = [...block.uses].find(([, { written }]) => written)?.[0];
       const holder = block.pieces.find(({ round }) => round !== ORIGIN)?.node;

@@ -16,12 +16,17 @@ import { joinStrip, joinTiles, makePieces, splitIntoStrips, splitTile, summarise
 
 const STRIP_BYTES = 2 ** 24;
 
-const isDataset = (value: unknown): value is Dataset<Tile> => typeof (value as Dataset<Tile>)?.flatMap === "function" && !Array.isArray(value);
+const isDataset = (value: unknown): value is Dataset<Tile> =>
+  typeof (value as Dataset<Tile>)?.flatMap === "function" && !Array.isArray(value);
 const isMaker = (value: unknown): value is TileMaker => typeof (value as TileMaker)?.make === "function";
 const shapeOf = ({ name, element, rank }: ArrayPlan) => ({ name, element, rank });
 
 /** There is no source loop to fall back on, so it rejects with the reason when a guard fails. */
-export async function runOnTiles(compiled: CompiledLoop, cluster: Cluster, values: TiledArguments): Promise<TiledResult> {
+export async function runOnTiles(
+  compiled: CompiledLoop,
+  cluster: Cluster,
+  values: TiledArguments,
+): Promise<TiledResult> {
   const loop = definitionOf(compiled);
   if (!loop) throw new TypeError("runOnTiles needs a loop from defineNest");
   try {
@@ -37,7 +42,9 @@ async function run(loop: DefinedLoop, options: ClusterOptions, values: TiledArgu
   for (const { plan: array, used } of program.arrays) {
     const span = used(program.values);
     const lengths = array.extents ?? (array.flat ? [] : (array.lengths ?? []));
-    const limits = lengths.map((length) => (length === null ? Infinity : program.scope.compile(length)(program.values)));
+    const limits = lengths.map((length) =>
+      length === null ? Infinity : program.scope.compile(length)(program.values),
+    );
     const isOutside = (low: number, d: number): boolean => low < 0 || span!.last[d] >= (limits[d] ?? Infinity);
     if (!array.name.startsWith("_") && span?.first.some(isOutside)) {
       throw new Refusal(`a subscript of ${array.name} is out of bounds`);
@@ -54,7 +61,10 @@ async function run(loop: DefinedLoop, options: ClusterOptions, values: TiledArgu
       throw thrown;
     }
   });
-  reportRun(clusterRun, summaries.flatMap(({ ran }) => ran));
+  reportRun(
+    clusterRun,
+    summaries.flatMap(({ ran }) => ran),
+  );
 
   const arrays = plan.arrays.flatMap((shape, array): [string, TiledArray][] => {
     if (shape.rank === 0 || shape.origin === "local" || !shape.written) return [];
@@ -64,7 +74,10 @@ async function run(loop: DefinedLoop, options: ClusterOptions, values: TiledArgu
   });
   return {
     arrays: Object.fromEntries(arrays),
-    scalars: scalarsOf(plan, summaries.flatMap(({ scalar }) => scalar ?? [])),
+    scalars: scalarsOf(
+      plan,
+      summaries.flatMap(({ scalar }) => scalar ?? []),
+    ),
     unpersist: () => void blocks.unpersist(),
   };
 }
@@ -86,9 +99,15 @@ function originOf({ loop, options: { engine }, schedule }: ClusterRun, values: T
     ...loop.plan.arrays.flatMap((plan, array) => {
       const own = all.filter(({ piece }) => piece.array === array);
       if (own.length === 0 || plan.rank === 0) return [];
-      const wanted = byNode(nodes, own, ({ to }) => to).map((list) => list.map(({ piece, span }) => ({ id: piece.id, span })));
-      const [value, requests] = [values[plan.name] as Dataset<Tile> | TileMaker, { shape: shapeOf(plan), array, wanted }];
-      if (isDataset(value)) return [hold(value.flatMap(splitTile, requests).partitionBy(nodes)).mapPartitions(joinTiles, requests)];
+      const wanted = byNode(nodes, own, ({ to }) => to).map((list) =>
+        list.map(({ piece, span }) => ({ id: piece.id, span })),
+      );
+      const [value, requests] = [
+        values[plan.name] as Dataset<Tile> | TileMaker,
+        { shape: shapeOf(plan), array, wanted },
+      ];
+      if (isDataset(value))
+        return [hold(value.flatMap(splitTile, requests).partitionBy(nodes)).mapPartitions(joinTiles, requests)];
       return [engine.generate(nodes, makePieces, { ...value.using, "(make)": value.make, "(requests)": requests })];
     }),
   ];

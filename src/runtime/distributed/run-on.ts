@@ -36,7 +36,8 @@ function prepare(loop: DefinedLoop, options: ClusterOptions, values: Arguments):
   try {
     // Runs may overlap, so each has values of its own.
     const program = compileProgram(loop.plan);
-    const unfit = new Parameters(program).bind(values) ?? program.guards.find(({ holds }) => !holds(program.values))?.otherwise;
+    const unfit =
+      new Parameters(program).bind(values) ?? program.guards.find(({ holds }) => !holds(program.values))?.otherwise;
     if (unfit !== undefined) throw new Refusal(unfit);
     const operands = checkOperands(program, values);
     checkAliasing(operands);
@@ -53,7 +54,9 @@ function prepare(loop: DefinedLoop, options: ClusterOptions, values: Arguments):
 async function runPrepared(run: Prepared): Promise<Scalars> {
   const { loop, options, schedule, operands, inputs } = run;
   // Apart from the inputs, which a task that is run again would read.
-  const results = new Map(schedule.ends.results.map(({ array, span }) => [array, new DriverArray(operands[array], span)]));
+  const results = new Map(
+    schedule.ends.results.map(({ array, span }) => [array, new DriverArray(operands[array], span)]),
+  );
   const scalars: Parcel[] = [];
   let ran: Provenance[] = [];
   await drive(run, driverOrigin(options.engine, schedule.prediction.nodes, inputs), async (blocks) => {

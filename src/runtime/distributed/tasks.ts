@@ -56,7 +56,11 @@ export interface Mail {
 
 export const sendPieces = libraryTask(
   "sendPieces",
-  function* (inputs: Iterable<Parcel>[], { mail }: { mail: readonly Mail[] }, node: number): Iterable<[number, Parcel]> {
+  function* (
+    inputs: Iterable<Parcel>[],
+    { mail }: { mail: readonly Mail[] },
+    node: number,
+  ): Iterable<[number, Parcel]> {
     for (const parcel of picked(inputs, mail[node].picks)) {
       for (const { to, span } of mail[node].parts.get(parcel.id)!) yield [to, { ...parcel, ...cut(parcel, span) }];
     }

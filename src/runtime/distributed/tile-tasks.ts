@@ -40,30 +40,32 @@ export const makePieces = libraryTask(
   },
 );
 
-export const splitTile = libraryTask(
-  "splitTile",
-  function* (tile: Tile, { shape, wanted }: Requests): Iterable<[number, [number, Slab]]> {
-    const isCorner = (corner: unknown): boolean =>
-      Array.isArray(corner) && corner.length === shape.rank && corner.every(Number.isInteger);
-    if (!isCorner(tile?.first) || !isCorner(tile.last)) {
-      throw new TypeError(`a tile of ${shape.name} must be { first, last, cells }, with ${shape.rank} integers a corner`);
+export const splitTile = libraryTask("splitTile", function* (tile: Tile, { shape, wanted }: Requests): Iterable<
+  [number, [number, Slab]]
+> {
+  const isCorner = (corner: unknown): boolean =>
+    Array.isArray(corner) && corner.length === shape.rank && corner.every(Number.isInteger);
+  if (!isCorner(tile?.first) || !isCorner(tile.last)) {
+    throw new TypeError(`a tile of ${shape.name} must be { first, last, cells }, with ${shape.rank} integers a corner`);
+  }
+  const slab = checkedSlab(shape, { first: tile.first, last: tile.last }, tile.cells);
+  for (const [node, pieces] of wanted.entries()) {
+    for (const { id, span } of pieces) {
+      const part = intersect(span, slab.span);
+      if (part) yield [node, [id, cut(slab, part)]];
     }
-    const slab = checkedSlab(shape, { first: tile.first, last: tile.last }, tile.cells);
-    for (const [node, pieces] of wanted.entries()) {
-      for (const { id, span } of pieces) {
-        const part = intersect(span, slab.span);
-        if (part) yield [node, [id, cut(slab, part)]];
-      }
-    }
-  },
-);
+  }
+});
 
 export const joinTiles = libraryTask(
   "joinTiles",
   function* (records: Iterable<readonly [number, [number, Slab]]>, requests: Requests, node: number): Iterable<Parcel> {
     const { shape, array, wanted } = requests;
     const blocks = new Map(
-      wanted[node].map(({ id, span }) => [id, { slab: newSlab(span, ELEMENT_BYTES[shape.element]), parts: [] as Span[] }]),
+      wanted[node].map(({ id, span }) => [
+        id,
+        { slab: newSlab(span, ELEMENT_BYTES[shape.element]), parts: [] as Span[] },
+      ]),
     );
     for (const [, [id, part]] of records) {
       const { slab, parts } = blocks.get(id)!;
@@ -74,22 +76,23 @@ export const joinTiles = libraryTask(
     }
     for (const [id, { slab, parts }] of blocks) {
       const missing = parts.reduce((left, span) => left - volume(span), volume(slab.span));
-      if (missing > 0) throw new RangeError(`no tile holds ${missing} of the cells of ${shape.name}${describeSpan(slab.span)}`);
+      if (missing > 0)
+        throw new RangeError(`no tile holds ${missing} of the cells of ${shape.name}${describeSpan(slab.span)}`);
       yield { id, array, isPatch: false, ran: [], ...slab };
     }
   },
 );
 
 /** Scalars come first, and all that one node made has the same provenance, so little of a partition is read. */
-export const summarise = libraryTask(
-  "summarise",
-  function* (blocks: Iterable<Parcel>): Iterable<{ ran: readonly Provenance[]; scalar?: Parcel }> {
-    for (const block of blocks) {
-      if (block.span.first.length > 0) return yield { ran: block.ran };
-      yield { ran: block.ran, scalar: block };
-    }
-  },
-);
+export const summarise = libraryTask("summarise", function* (blocks: Iterable<Parcel>): Iterable<{
+  ran: readonly Provenance[];
+  scalar?: Parcel;
+}> {
+  for (const block of blocks) {
+    if (block.span.first.length > 0) return yield { ran: block.ran };
+    yield { ran: block.ran, scalar: block };
+  }
+});
 
 export const toTiles = libraryTask("toTiles", (block: Parcel, { array, shape }: Omit<Requests, "wanted">): Tile[] =>
   block.array === array ? [{ ...block.span, cells: cellsIn(block, shape.element) }] : [],
