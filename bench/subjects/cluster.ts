@@ -1,7 +1,7 @@
 // Whole calls of one example's async form on an engine: the arrays start on the driver, and end there.
 import { pathToFileURL } from "node:url";
 import { threads, type Metrics } from "tilewright";
-import { observeRuns } from "tilewright/runtime/v1";
+import { configure, observeRuns } from "tilewright/runtime/v1";
 import { spark } from "tilewright/spark";
 import type { Tunables } from "../../src/runtime/distributed/tunables.js";
 import type { ClusterMeans } from "../../src/runtime/outcome.js";
@@ -47,7 +47,12 @@ await serve<ClusterJob, ClusterReport>(async ({ module, name, n, master, warmUpS
     await exported[`${entry}Async`]({ engine, ...tunables }, ...given);
     if (!chosen) fail("the source loop ran (small input)");
   };
-  if (warmUpSize) await call(argumentsOf(name, warmUpSize));
+  if (warmUpSize) {
+    // On a cold cache, only a forced or a long call compiles the C.
+    const former = configure({ force: true });
+    await call(argumentsOf(name, warmUpSize));
+    configure(former);
+  }
 
   let given: unknown[] = [];
   return {
