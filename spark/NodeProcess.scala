@@ -31,6 +31,7 @@ object NodeProcess {
   private val Failed = 4
   private val NoMoreBlocks = -1
   private val CommandNotFound = Set(126, 127)
+  private val AbortedOrKilled = Set(134, 137)
 
   private val idle = new ConcurrentLinkedDeque[NodeProcess]
   private lazy val folder = Utils.createTempDir(Utils.getLocalDir(SparkEnv.get.conf), "tilewright")
@@ -111,6 +112,7 @@ class NodeProcess(private val process: Process, node: String) {
         val (code, host) = (process.exitValue, Utils.localHostName())
         val message =
           if (CommandNotFound(code)) s"$node cannot be run on $host; install Node there, or set the option node"
+          else if (AbortedOrKilled(code)) s"Node was killed on $host; if memory ran out, use more partitions"
           else s"Node ended with exit code $code on $host, in the middle of a task"
         throw new IOException(message, cause)
     }

@@ -75,7 +75,7 @@ class Driver:
         )
         if settings.get("checkpointFolder"):
             self.session.checkpointIn(settings["checkpointFolder"])
-        send("connected")
+        send("connected", authenticated=self.context.getConf().getBoolean("spark.authenticate", False))
         while self.session.executors() < settings["executors"]:
             time.sleep(POLL_SECONDS)
         cores_per_task = int(float(self.context.getConf().get("spark.task.cpus", "1"))) or 1

@@ -13,14 +13,8 @@ export const describeSpark = describe.skipIf(!inject("hasSpark"));
 export function sharedSpark(options: SparkOptions = {}): () => Promise<Engine> {
   let started: Promise<Engine> | undefined;
   afterAll(() => started?.then((engine) => engine.close()));
-  const conf = {
-    // Tests are over before the optimising compiler pays for itself.
-    "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1",
-    "spark.executor.extraJavaOptions": "-XX:TieredStopAtLevel=1",
-    ...options.conf,
-  };
   return async () => {
-    const engine = await (started ??= spark({ master: CLUSTER, ...options, conf }));
+    const engine = await (started ??= spark({ master: CLUSTER, ...options }));
     // A suite may close what it is given.
     return Object.create(engine, { close: { value: async () => undefined } });
   };

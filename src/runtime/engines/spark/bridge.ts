@@ -36,7 +36,7 @@ export type Command =
   | { kind: "release"; id: string };
 
 export type SparkEvent =
-  | { kind: "connected" }
+  | { kind: "connected"; authenticated: boolean }
   | { kind: "ready"; parallelism: number }
   | { kind: "executors"; count: number }
   | ({ kind: "progress" } & JobProgress)

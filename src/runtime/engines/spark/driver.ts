@@ -133,7 +133,7 @@ export class SparkDriver implements EngineDriver {
   private receive(event: SparkEvent): void {
     if (this.failure) return;
     const job = "job" in event ? this.jobs.get(event.job) : undefined;
-    if (event.kind === "connected") this.connected = true;
+    if (event.kind === "connected") this.connect(event.authenticated);
     else if (event.kind === "ready") this.parallelism = event.parallelism;
     else if (event.kind === "executors") this.watchExecutors(event.count);
     else if (event.kind === "fatal") this.giveUp(errorFromSpark(event.message, this.launch.logFile));
@@ -148,6 +148,13 @@ export class SparkDriver implements EngineDriver {
       this.finish(job!);
     }
     this.wake();
+  }
+
+  private connect(authenticated: boolean): void {
+    this.connected = true;
+    if (authenticated) return;
+    const fix = "Set spark.authenticate and spark.authenticate.secret, on the cluster and here.";
+    writeErrorLine(`warning: ${this.choices.master} has no authentication, so Spark's ports accept anyone. ${fix}`);
   }
 
   private finish(job: Job, error?: Error): void {

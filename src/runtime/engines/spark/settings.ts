@@ -12,13 +12,23 @@ const FOR_BLOCKS = {
   "spark.broadcast.compress": false,
   "spark.broadcast.checksum": false,
   "spark.shuffle.checksum.enabled": false,
+  // A map task then writes one file once, where it would write a file for each bucket and copy them all.
+  "spark.shuffle.sort.bypassMergeThreshold": 0,
+  "spark.shuffle.file.buffer": "256k",
+  "spark.buffer.pageSize": "1m",
   "spark.storage.unrollMemoryCheckPeriod": 1,
   "spark.network.maxRemoteBlockSizeFetchToMem": "64m",
   "spark.cleaner.periodicGC.interval": "2min",
 };
 
-/** Java serialises a lineage by recursion. */
-const JAVA_OPTIONS = "-Xss16m";
+function javaOptions(local: boolean): string {
+  // Java serialises a lineage by recursion.
+  const options = ["-Xss16m"];
+  // Java only schedules and copies, and its optimising compiler would take a core from the kernels.
+  if (local) options.push("-XX:TieredStopAtLevel=1", "-XX:ReservedCodeCacheSize=128m");
+  if (local && process.platform === "linux") options.push("-XX:+UseTransparentHugePages");
+  return options.join(" ");
+}
 
 export const isOnThisMachine = (master: string): boolean => master.startsWith("local");
 
@@ -58,12 +68,14 @@ export function driverSettings(choices: Choices, folder: string, jar: string): o
       "spark.locality.wait": "100ms",
       "spark.driver.memory": `${Math.max(1024, Math.floor(memory / 3 / 2 ** 20))}m`,
     }),
+    ...(master.startsWith("local-cluster") &&
+      given["spark.ui.enabled"] !== "true" && { "spark.ui.filters": "org.apache.spark.tilewright.NoPages" }),
     ...given,
     "spark.master": withRetries(master),
     ...before("spark.jars", pathToFileURL(jar).href, ","),
     ...before("spark.driver.extraClassPath", jar, delimiter),
-    ...before("spark.driver.extraJavaOptions", `${JAVA_OPTIONS} "-Djava.io.tmpdir=${folder}"`, " "),
-    ...before("spark.executor.extraJavaOptions", JAVA_OPTIONS, " "),
+    ...before("spark.driver.extraJavaOptions", `${javaOptions(local)} "-Djava.io.tmpdir=${folder}"`, " "),
+    ...before("spark.executor.extraJavaOptions", javaOptions(local), " "),
   };
   const conf: Record<string, string> = Object.fromEntries(Object.entries(all).map(([key, value]) => [key, `${value}`]));
   const mayStartEmpty = conf["spark.dynamicAllocation.enabled"] === "true";

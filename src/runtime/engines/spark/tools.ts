@@ -5,6 +5,7 @@ import { join, resolve } from "node:path";
 import { cacheFolder } from "../../native/cache.js";
 
 export const PYSPARK_VERSION = "4.3.0";
+const OLDEST_SPARK = 4;
 const OLDEST_JAVA = 17;
 const OLDEST_PYTHON_MINOR = 10;
 const PROBE_MILLISECONDS = 30_000;
@@ -63,6 +64,10 @@ function sparkAt(path: string): Tool | undefined {
 export function findSpark(): Tool {
   const { SPARK_HOME } = process.env;
   const spark = SPARK_HOME ? sparkAt(resolve(SPARK_HOME)) : sparkInVenv(venvLink());
+  if (spark && parseInt(spark.version) < OLDEST_SPARK) {
+    const fix = "Unset it and run `tilewright spark setup`, or name a later one.";
+    throw new Error(`SPARK_HOME holds Spark ${spark.version}, and Tilewright needs ${OLDEST_SPARK} or later. ${fix}`);
+  }
   if (spark) return spark;
   throw new Error(
     SPARK_HOME
