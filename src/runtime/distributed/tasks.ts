@@ -4,7 +4,7 @@ import { libraryTask } from "../dataset/library-tasks.js";
 import type { DefinedLoop } from "../nest.js";
 import { reasonOf, Refusal } from "../outcome.js";
 import { ELEMENT_BYTES } from "../plan.js";
-import type { Span } from "../scope.js";
+import { volume, type Span } from "../scope.js";
 import type { Area } from "./footprints.js";
 import { runTile, type NodeSettings, type Provenance } from "./node.js";
 import { cellsIn, cut, extract, flip, newSlab, paste, storageOf, type Slab } from "./slabs.js";
@@ -108,14 +108,19 @@ export const runShare = libraryTask(
 
     let ran: Provenance[] = [];
     const patches: [Parcel, Slab][] = [];
-    for (const parcels of [picked(inputs, picks), ...inputs.slice(picks.length), broadcast?.value ?? []]) {
+    const stored = picked(inputs, picks);
+    for (const parcels of [stored, ...inputs.slice(picks.length), broadcast?.value ?? []]) {
       for (const parcel of parcels) {
         const slab = awaited.get(parcel.id);
         if (!slab) continue;
         awaited.delete(parcel.id);
         ran = mergeProvenance([...ran, ...parcel.ran]);
+        const shared = intersect(parcel.span, slab.span)!;
+        const isExact = volume(shared) === volume(slab.span) && volume(shared) === volume(parcel.span);
         if (parcel.isPatch) patches.push([parcel, slab]);
-        else paste(parcel, slab, intersect(parcel.span, slab.span)!);
+        // A task owns what it reads from a store. Other cells may belong to a broadcast, or to the user.
+        else if (isExact && parcels === stored) Object.assign(slab, { bytes: parcel.bytes });
+        else paste(parcel, slab, shared);
       }
     }
     if (awaited.size > 0) throw new Error(`node ${node} did not get ${awaited.size} of the pieces that it needs`);
