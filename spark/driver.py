@@ -6,6 +6,7 @@ import os
 import queue
 import shutil
 import signal
+import subprocess
 import sys
 import threading
 import time
@@ -52,7 +53,7 @@ def in_background(run, *arguments):
 class Driver:
     def __init__(self, settings):
         self.settings = settings
-        self.context = self.session = None
+        self.java = self.context = self.session = None
         self.rdds = {}
         self.broadcasts = {}
 
@@ -65,6 +66,7 @@ class Driver:
         # The launcher puts what it is given on a command line, where other users can read it.
         public = [(key, value) for key, value in conf.items() if key not in settings["secretKeys"]]
         gateway = launch_gateway(SparkConf(loadDefaults=False).setAll(public))
+        self.java = gateway.proc
         full = SparkConf(_jvm=gateway.jvm)
         for key in settings["secretKeys"]:
             full.set(key, conf[key])
@@ -139,7 +141,14 @@ class Driver:
         try:
             run(*arguments)
         except Exception as error:
-            send("fatal", message=describe(error))
+            ended = "its Java process has ended; the machine may have run out of memory"
+            send("fatal", message=ended if self.java_has_ended() else describe(error))
+
+    def java_has_ended(self):
+        try:
+            return self.java is not None and self.java.wait(timeout=1) is not None
+        except subprocess.TimeoutExpired:
+            return False
 
     def stop(self):
         try:

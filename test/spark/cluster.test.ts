@@ -26,7 +26,10 @@ async function cachedSums(engine: Engine) {
   const terms = (from: number) =>
     engine
       .parallelize([...Array(2000).keys()], 4)
-      .map((i, { scales, from }): Pair<number, number> => [i % 41, Math.sin(from + i) * scales.value[i % 13]], { scales, from });
+      .map((i, { scales, from }): Pair<number, number> => [i % 41, Math.sin(from + i) * scales.value[i % 13]], {
+        scales,
+        from,
+      });
   const saved = await terms(0).checkpoint();
   return saved.union(terms(1)).reduceByKey(add, 4).materialize();
 }
@@ -78,7 +81,9 @@ describeSpark("on two executors", () => {
 
   it("keeps the order of a bucket's many blocks", async () => {
     const engine = await cluster();
-    const tiles = engine.range(24, 2).map((x): Pair<number, Float64Array> => [x % 2, new Float64Array(2 ** 17).fill(x)]);
+    const tiles = engine
+      .range(24, 2)
+      .map((x): Pair<number, Float64Array> => [x % 2, new Float64Array(2 ** 17).fill(x)]);
     const order = await tiles
       .partitionBy(2)
       .map(([, tile]) => tile[0])
@@ -116,7 +121,8 @@ describeSpark("on two executors", () => {
   it("stops a running task when its reader leaves", async () => {
     const marker = join(scratchFolder(), "stalled");
     let node = 0;
-    for await (const _ of stallingOnce(await cachedSums(await cluster()), marker)) {
+    for await (const [key] of stallingOnce(await cachedSums(await cluster()), marker)) {
+      expect(key).toBe(0);
       ({ node } = await stalledIn(marker));
       break;
     }
@@ -124,18 +130,21 @@ describeSpark("on two executors", () => {
     await hasEnded(node);
   });
 
-  it.each(["node", "executor"] as const)("gives the same bits when the %s process is killed in mid-job", async (victim) => {
-    const engine = await cluster();
-    const sums = await cachedSums(engine);
-    // After these, the engine has freed what `sums` was made from, and recovery must make it again.
-    for (let job = 0; job < 5; job++) await engine.range(1, 1).count();
-    const marker = join(scratchFolder(), "stalled");
-    const result = stallingOnce(sums, marker).collect();
-    const stalled = await stalledIn(marker);
-    process.kill(stalled[victim], "SIGKILL");
-    expect(await result).toEqual(await stallingOnce(await cachedSums(inlineEngine())).collect());
-    await hasEnded(stalled.node);
-  });
+  it.each(["node", "executor"] as const)(
+    "gives the same bits when the %s process is killed in mid-job",
+    async (victim) => {
+      const engine = await cluster();
+      const sums = await cachedSums(engine);
+      // After these, the engine has freed what `sums` was made from, and recovery must make it again.
+      for (let job = 0; job < 5; job++) await engine.range(1, 1).count();
+      const marker = join(scratchFolder(), "stalled");
+      const result = stallingOnce(sums, marker).collect();
+      const stalled = await stalledIn(marker);
+      process.kill(stalled[victim], "SIGKILL");
+      expect(await result).toEqual(await stallingOnce(await cachedSums(inlineEngine())).collect());
+      await hasEnded(stalled.node);
+    },
+  );
 
   it("gives up on a task that always ends its Node process", async () => {
     const fatal = (await cluster()).range(1, 1).map(() => process.exit(9));

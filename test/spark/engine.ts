@@ -12,10 +12,11 @@ export const describeSpark = describe.skipIf(!inject("hasSpark"));
 /** Call it at the top of a file. The engine starts when it is first asked for, and closes after the file's last test. */
 export function sharedSpark(options: SparkOptions = {}): () => Promise<Engine> {
   let started: Promise<Engine> | undefined;
-  afterAll(() => started?.then((engine) => engine.close()));
+  let lent: Engine | undefined;
+  afterAll(() => lent?.driver.close());
   return async () => {
     const engine = await (started ??= spark({ master: CLUSTER, ...options }));
     // A suite may close what it is given.
-    return Object.create(engine, { close: { value: async () => undefined } });
+    return (lent ??= Object.create(engine, { close: { value: async () => undefined } }) as Engine);
   };
 }

@@ -1,9 +1,9 @@
-// What is missing or wrong before Spark starts.
+// What is missing or wrong in the tools and options that Spark needs.
 import { once } from "node:events";
 import { readdirSync } from "node:fs";
 import { createServer, type AddressInfo } from "node:net";
 import { join } from "node:path";
-import { afterEach, expect, it, vi } from "vitest";
+import { afterEach, expect, it, onTestFinished, vi } from "vitest";
 import { spark } from "../../src/spark.js";
 import { tilewright } from "../cli/run.js";
 import { scratchFolder } from "../scratch.js";
@@ -44,7 +44,9 @@ it("refuses bad options", async () => {
 describeSpark("with Spark installed", () => {
   it("doctor finds it, and setup accepts it as SPARK_HOME", () => {
     const folder = scratchFolder();
-    const [, home] = /^ok +Java .*\nok +Python .*\nok +Spark +\S+ \((.*)\)$/m.exec(tilewright(folder, "doctor").stdout)!;
+    const [, home] = /^ok +Java .*\nok +Python .*\nok +Spark +\S+ \((.*)\)$/m.exec(
+      tilewright(folder, "doctor").stdout,
+    )!;
     const ready = { status: 0, stdout: expect.stringContaining(`is ready, in ${home}`), stderr: "" };
     expect(tilewright(folder, "spark setup", { SPARK_HOME: home })).toEqual(ready);
     const refused = { status: 1, stderr: expect.stringContaining(`SPARK_HOME is ${folder}, which holds no Spark`) };
@@ -57,6 +59,15 @@ describeSpark("with Spark installed", () => {
     const master = `spark://127.0.0.1:${(server.address() as AddressInfo).port}`;
     await once(server.close(), "close");
     await expect(spark({ master })).rejects.toThrow(`The Spark master ${master} cannot be reached (ECONNREFUSED).`);
+  });
+
+  it("says that executors have no Node, and that Java was killed", async () => {
+    const node = join(scratchFolder(), "node");
+    const engine = await spark({ master: "local[1]", node });
+    onTestFinished(() => engine.close());
+    await expect(engine.range(1, 1).count()).rejects.toThrow(`${node} cannot be run on 127.0.0.1; install Node there`);
+    process.kill(descendantsOf(process.pid).find(({ command }) => command.includes("SparkSubmit"))!.pid, "SIGKILL");
+    await expect(engine.range(1, 1).count()).rejects.toThrow("Spark failed: its Java process has ended");
   });
 
   it.each([

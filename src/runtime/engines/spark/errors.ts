@@ -1,4 +1,6 @@
 // Errors on their way from a task, or from Spark, to the caller.
+import { required } from "../../host.js";
+
 const CLASSES = [TypeError, RangeError, SyntaxError, ReferenceError, EvalError, URIError];
 const FULL_DISK = /No space left on device|Disk quota exceeded|File too large|ENOSPC|EDQUOT|EFBIG/;
 
@@ -7,18 +9,29 @@ export function packError(error: unknown): string {
   return JSON.stringify({ name, message, stack });
 }
 
+/** Java that fails to start says why only in the log, before Python's trace. */
+function launchComplaint(logFile: string): string | undefined {
+  const launch = required("node:fs")
+    .readFileSync(logFile, "utf8")
+    .split("Traceback (most recent call last)")
+    .slice(-2)[0];
+  return /^(?:Exception in thread "main" |Error: |(?=Invalid|Unrecognized))(.+)/m.exec(launch)?.[1];
+}
+
 /** What a task threw, as it threw it; or else the first line of Spark's complaint. */
 export function errorFromSpark(text: string, logFile: string): Error {
   const packed = /tilewright-error\(([\w+/=]+)\)/.exec(text)?.[1];
   if (packed) {
-    const thrown = JSON.parse(Buffer.from(packed, "base64").toString()) as Error;
-    return Object.assign(new (CLASSES.find(({ name }) => name === thrown.name) ?? Error)(thrown.message), thrown);
+    const { name, message, stack } = JSON.parse(Buffer.from(packed, "base64").toString()) as Error;
+    const error = new (CLASSES.find((known) => known.name === name) ?? Error)(message);
+    return Object.assign(error, { stack }, error.name === name ? {} : { name });
   }
   if (FULL_DISK.test(text)) {
-    const fix = "Free some space, or set spillFolder, checkpointFolder or the workers' SPARK_LOCAL_DIRS to another disk.";
+    const fix =
+      "Free some space, or set spillFolder, checkpointFolder or the workers' SPARK_LOCAL_DIRS to another disk.";
     return new Error(`Spark cannot write its files: the disk is full. ${fix} Its log is ${logFile}`);
   }
-  const reason = text
+  const reason = (text.includes("JAVA_GATEWAY_EXITED") ? (launchComplaint(logFile) ?? text) : text)
     .split("\n")[0]
     .replace(/^.*most recent failure: Lost task [^)]*\)( \([^)]*\))?: /, "")
     .replace(/^([a-z]\w*\.)+\w+: /, "");

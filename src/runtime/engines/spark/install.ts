@@ -49,7 +49,14 @@ export async function bridgeJar(java: Tool, spark: Tool, signal?: AbortSignal): 
   const workshop = mkdtempSync(join(cache, "building-"));
   try {
     const built = join(workshop, "bridge.jar");
-    const compiler = ["-XX:TieredStopAtLevel=1", "-cp", join(jars, "*"), "scala.tools.nsc.Main", "-usejavacp", "-nowarn"];
+    const compiler = [
+      "-XX:TieredStopAtLevel=1",
+      "-cp",
+      join(jars, "*"),
+      "scala.tools.nsc.Main",
+      "-usejavacp",
+      "-nowarn",
+    ];
     const failure = `Tilewright's classes do not compile against Spark ${spark.version}; ${PYSPARK_VERSION} is known to work`;
     await run(failure, java.path, [...compiler, "-d", built, ...sources], signal);
     renameSync(built, jar);

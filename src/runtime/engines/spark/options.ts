@@ -29,9 +29,16 @@ export type Choices = SparkOptions &
 const MASTER = /^(local(\[(\*|[1-9]\d*)(, *\d+)?\])?|local-cluster\[ *\d+ *, *\d+ *, *\d+ *\]|yarn|[a-z\d]+:\/\/.+)$/;
 
 export function withDefaults(options: SparkOptions): Choices {
-  const { master = "local[*]", taskMemory = 2 ** 29, startTimeoutSeconds = 120, executorTimeoutSeconds = 120 } = options;
+  const {
+    master = "local[*]",
+    taskMemory = 2 ** 29,
+    startTimeoutSeconds = 120,
+    executorTimeoutSeconds = 120,
+  } = options;
   if (!MASTER.test(master)) {
-    throw new Error(`"${master}" is not a Spark master; give one such as local[4], spark://host:7077, yarn or k8s://URL`);
+    throw new Error(
+      `"${master}" is not a Spark master; give one such as local[4], spark://host:7077, yarn or k8s://URL`,
+    );
   }
   const numbers = { taskMemory, startTimeoutSeconds, executorTimeoutSeconds };
   for (const [name, value] of Object.entries(numbers)) {

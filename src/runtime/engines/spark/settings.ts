@@ -81,7 +81,9 @@ export function driverSettings(choices: Choices, folder: string, jar: string): o
   const mayStartEmpty = conf["spark.dynamicAllocation.enabled"] === "true";
   return {
     conf,
-    secretKeys: Object.keys(conf).filter((key) => /secret|password|token|access[.]?key/i.test(key) && !/kubernetes/.test(key)),
+    secretKeys: Object.keys(conf).filter(
+      (key) => /secret|password|token|access[.]?key/i.test(key) && !/kubernetes/.test(key),
+    ),
     folder,
     files: join(folder, "files"),
     sameMachine: (conf["spark.tilewright.sameMachine"] ?? `${local}`) === "true",
