@@ -20,7 +20,19 @@ import { small } from "./suites/small.js";
 import { threads } from "./suites/threads.js";
 import { tuning } from "./suites/tuning.js";
 
-const SUITES: Record<string, Suite> = { loops, threads, small, memory, build, peers, recursion, tuning, shuffle, cluster, "cluster-model": clusterModel };
+const SUITES: Record<string, Suite> = {
+  loops,
+  threads,
+  small,
+  memory,
+  build,
+  peers,
+  recursion,
+  tuning,
+  shuffle,
+  cluster,
+  "cluster-model": clusterModel,
+};
 
 interface Options {
   readonly backend: Backend;

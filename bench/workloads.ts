@@ -109,6 +109,7 @@ export function flatInput(name: Case, n: number): Float64Array[] {
 
 /** The arguments of a call, with typed rows. */
 export function argumentsOf(name: Case, n: number): unknown[] {
-  const rowsOf = (flat: Float64Array): Float64Array[] => Array.from({ length: n }, (_, i) => flat.slice(i * n, (i + 1) * n));
+  const rowsOf = (flat: Float64Array): Float64Array[] =>
+    Array.from({ length: n }, (_, i) => flat.slice(i * n, (i + 1) * n));
   return [...flatInput(name, n).map(rowsOf), ...(WORKLOADS[name].otherArguments?.(n) ?? [])];
 }

@@ -31,7 +31,12 @@ export const timeOnEngine = once(
   },
 );
 
-export async function predict(backend: Backend, name: Case, n: number, options: PredictionOptions): Promise<Prediction> {
+export async function predict(
+  backend: Backend,
+  name: Case,
+  n: number,
+  options: PredictionOptions,
+): Promise<Prediction> {
   const kernels = (await buildModule(backend, name, true)).replace(/\.js$/, ".kernels.js");
   const plans = (await import(pathToFileURL(kernels).href)) as Record<string, Plan>;
   const plan = plans[`${WORKLOADS[name].entry}Plan`];

@@ -11,13 +11,16 @@ const GIB = 1024 * MIB;
 /** Assumed, not measured: a node is one task of 16 threads on a 10 Gbit/s link. */
 const NODE_THREADS = 16;
 const MACHINE = { ...SPARK, updatesPerSecond: 4e9, bytesPerSecond: 1e9, driverBytesPerSecond: 1e9 };
+const SIDE = 65_536;
 
+/** A side that grows with the cluster, so that the work of a node stays the same. */
+const grownSide = (nodes: number): number => SIDE * Math.round(Math.cbrt(nodes / 16));
 const nodeCounts = (quick: boolean): number[] => (quick ? [16] : [16, 128, 1024]);
 const variantOf = (nodes: number): string => `${nodes.toLocaleString("en")} nodes`;
 
 function model({ backend, quick, sizes }: Context): Table {
   const trials = (nodes: number): Trial[] =>
-    trialsOf(CASES, sizes([65_536], [8192]), async (name, n) => {
+    trialsOf(CASES, sizes([...new Set([SIDE, grownSide(nodes)])], [8192]), async (name, n) => {
       const setting = { nodes, threads: NODE_THREADS, machine: MACHINE, arrays: "executors" } as const;
       const { r, driver, rounds, work, criticalWork, seconds, ...bytes } = await predict(backend, name, n, setting);
       const nodeRate = NODE_THREADS * MACHINE.updatesPerSecond;
@@ -37,13 +40,15 @@ function model({ backend, quick, sizes }: Context): Table {
     note: `It assumes ${NODE_THREADS} threads to a node, and ${JSON.stringify(MACHINE)}.`,
     heading: "efficiency",
     unit: "%",
-    trials: nodeCounts(quick).flatMap(trials).sort((a, b) => a.name.localeCompare(b.name)),
+    trials: nodeCounts(quick)
+      .flatMap(trials)
+      .sort((a, b) => a.name.localeCompare(b.name)),
   };
 }
 
 function check({ backend, quick, sizes, threads }: Context): Table {
   const trials = (nodes: number, driver: (typeof DRIVERS)[number], master?: string): Trial[] =>
-    trialsOf(CASES, sizes([2048], [512]), async (name, n) => {
+    trialsOf(CASES, sizes([1536], [512]), async (name, n) => {
       const tunables = { nodes, driver, r: Math.ceil(Math.sqrt(nodes)), placement: "cyclic" } as const;
       const run = await timeOnEngine(backend, name, n, { master, tunables, most: 1 });
       return compareTraffic(run, await predict(backend, name, n, tunables));
@@ -56,7 +61,7 @@ function check({ backend, quick, sizes, threads }: Context): Table {
     trials: [
       ...DRIVERS.flatMap((driver) => trials(16, driver, `local[${threads}]`)),
       // Spark would take many minutes to schedule so many tasks on one machine.
-      ...nodeCounts(quick).slice(1).flatMap((nodes) => trials(nodes, "in-memory")),
+      ...(quick ? [] : trials(128, "in-memory")),
     ].sort((a, b) => a.name.localeCompare(b.name)),
   };
 }

@@ -2,7 +2,14 @@
 import { readdirSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import type { Backend } from "../../src/compile.js";
-import { compareTraffic, installedSpark, predict, timeOnEngine, TRAFFIC_NOTE, type ClusterTiming } from "../harness/cluster.js";
+import {
+  compareTraffic,
+  installedSpark,
+  predict,
+  timeOnEngine,
+  TRAFFIC_NOTE,
+  type ClusterTiming,
+} from "../harness/cluster.js";
 import { timeSource } from "../harness/examples.js";
 import { checkAgreement } from "../harness/measure.js";
 import { trialsOf, type Result, type Suite, type Trial } from "../harness/suite.js";
@@ -32,7 +39,11 @@ export const cluster: Suite = ({ backend, threads, sizes }) => {
   const generated = (name: Case, n: number): Promise<ClusterTiming> =>
     timeOnEngine(backend, name, n, { ...common, requiredBackend: backend, tunables: {} });
 
-  type Other = (name: Case, n: number, ours: ClusterTiming) => Promise<{ seconds: number; answer: string; side: string }>;
+  type Other = (
+    name: Case,
+    n: number,
+    ours: ClusterTiming,
+  ) => Promise<{ seconds: number; answer: string; side: string }>;
   const against = (variant: string, other: Other, floor?: number): Trial[] =>
     trialsOf(CASES, chosen, async (name, n): Promise<Result> => {
       const ours = await generated(name, n);

@@ -21,7 +21,10 @@ export function addEngineOptions(command: Command, byDefault?: EngineOptions["en
   const engine = new Option("--engine <name>", "run on this machine, spilling to disk, or on Spark").choices(ENGINES);
   command.optionsGroup(GROUP).addOption(engine.default(byDefault));
   addNeeding(command, ["spark"], new Option("--master <url>", "Spark's master, such as spark://host:7077 or local[4]"));
-  const memoryLimit = new Option("--memory-limit <size>", "what threads may hold before they spill, such as 512M or 2G");
+  const memoryLimit = new Option(
+    "--memory-limit <size>",
+    "what threads may hold before they spill, such as 512M or 2G",
+  );
   return addNeeding(command, ["threads"], memoryLimit.argParser(parseSize));
 }
 

@@ -88,7 +88,9 @@ export function refuseIfTooLarge(nodeCount: number, place: Place, options: Graph
   const limit = options.diskLimit ?? options.memoryLimit ?? usableMemory();
   if (needed <= limit) return;
   const fitting = Math.floor(nodeCount * Math.sqrt(limit / needed));
-  const fix = inCore ? "pass --engine threads or --engine spark, which keep them on disk or on a cluster" : "write to a larger disk";
+  const fix = inCore
+    ? "pass --engine threads or --engine spark, which keep them on disk or on a cluster"
+    : "write to a larger disk";
   throw new FileError(
     place,
     `this graph ${counted} ${nodeCount.toLocaleString("en")} nodes, so its distances need ${formatBytes(needed)} of ${inCore ? "memory" : "disk"}, and ${formatBytes(limit)} is free`,

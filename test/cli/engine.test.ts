@@ -20,7 +20,8 @@ test.each([
   expect([inCore.status, onEngine.status], onEngine.stderr).toEqual([0, 0]);
   expect(onEngine.stderr).toContain(`on threads, ${trace}`);
   expect(findings(onEngine.stdout.replace("wrote b", "wrote a"))).toEqual(findings(inCore.stdout));
-  const files = (name: string) => readdirSync(join(folder, name)).map((file) => [file, readFileSync(join(folder, name, file), "base64")]);
+  const files = (name: string) =>
+    readdirSync(join(folder, name)).map((file) => [file, readFileSync(join(folder, name, file), "base64")]);
   expect(files("b")).toEqual(files("a"));
 });
 
@@ -44,7 +45,10 @@ test.each([
   ["--engine spark --master nowhere", 1, "is not a Spark master"],
 ])("refuses %s", (flags, status, message) => {
   const folder = scratchFolder({ g: "1 2\n" });
-  expect(tilewright(folder, `paths g --out d.npy ${flags}`)).toMatchObject({ status, stderr: expect.stringContaining(message) });
+  expect(tilewright(folder, `paths g --out d.npy ${flags}`)).toMatchObject({
+    status,
+    stderr: expect.stringContaining(message),
+  });
   expect(readdirSync(folder)).toEqual(["g"]);
 });
 

@@ -47,7 +47,9 @@ describeSpark("generated kernels on Spark", () => {
 
   test("paths --engine spark writes the source loop's bits, and shows progress in place of Spark's log", async () => {
     const folder = scratchFolder({ g: edgeList(N) });
-    const run = tilewright(folder, "paths g --out d.npy --engine spark --master local[2] --r 2", { TILEWRIGHT_TRACE: "1" });
+    const run = tilewright(folder, "paths g --out d.npy --engine spark --master local[2] --r 2", {
+      TILEWRIGHT_TRACE: "1",
+    });
     expect(run.status, run.stderr).toBe(0);
     expect(run.stderr).toContain("on spark");
     expect(run.stderr).toMatch(/\d+ of \d+ tasks$/m);

@@ -11,7 +11,13 @@ export const printable = (name: string): string => name.replace(/[\p{Cc}\u2028\u
 const rounded = (value: number): number => (Number.isInteger(value) ? value : Number(value.toPrecision(6)));
 
 /** `affected` are the nodes whose distance to themselves came out negative. */
-export function refuseNegativeCycle(path: string, graph: Graph, edges: readonly SparseRow[], affected: readonly number[], undirected = false): void {
+export function refuseNegativeCycle(
+  path: string,
+  graph: Graph,
+  edges: readonly SparseRow[],
+  affected: readonly number[],
+  undirected = false,
+): void {
   if (affected.length === 0) return;
   const list = (nodes: readonly number[], separator: string): string => {
     const names = nodes.slice(0, MOST_NODES_NAMED).map((node) => printable(graph.nameOf(node)));
@@ -55,11 +61,11 @@ export class Summary {
 
   describe(graph: Graph): string {
     const { rows: n, connected, total, longest } = this;
-  if (connected === 0) return "no node reaches another";
-  const [from, to] = [longest.from, longest.to].map((node) => printable(graph.nameOf(node)));
-  return [
-    `a path joins ${connected.toLocaleString("en")} of ${plural(n * (n - 1), "ordered pair")}`,
-    `mean distance ${rounded(total / connected)}; longest ${rounded(longest.distance)}, from ${from} to ${to}`,
-  ].join("\n");
-}
+    if (connected === 0) return "no node reaches another";
+    const [from, to] = [longest.from, longest.to].map((node) => printable(graph.nameOf(node)));
+    return [
+      `a path joins ${connected.toLocaleString("en")} of ${plural(n * (n - 1), "ordered pair")}`,
+      `mean distance ${rounded(total / connected)}; longest ${rounded(longest.distance)}, from ${from} to ${to}`,
+    ].join("\n");
+  }
 }

@@ -28,8 +28,12 @@ export async function runPaths(path: string, options: PathsOptions): Promise<voi
     const start = performance.now();
     const distances = await solve();
     const milliseconds = performance.now() - start;
-    if (graph.hasNegativeEdge) refuseNegativeCycle(path, graph, edges, await distances.negativeNodes(), options.undirected);
-    await writeOutputs([{ path: options.out, content: streamNpy([n, n], summary.watch(distances.rows)) }, ...labels], [path]);
+    if (graph.hasNegativeEdge)
+      refuseNegativeCycle(path, graph, edges, await distances.negativeNodes(), options.undirected);
+    await writeOutputs(
+      [{ path: options.out, content: streamNpy([n, n], summary.watch(distances.rows)) }, ...labels],
+      [path],
+    );
     return milliseconds;
   }
 
