@@ -13,8 +13,12 @@ import { descendantsOf, listeningPorts, livingProcesses } from "./processes.js";
 
 const progress: JobProgress[] = [];
 const cluster = sharedSpark({
-  // Sources, results and checkpoints then travel as they do between machines.
-  conf: { "spark.tilewright.sameMachine": false },
+  conf: {
+    // Sources, results and checkpoints then travel as they do between machines.
+    "spark.tilewright.sameMachine": false,
+    // A shuffle must keep its order when Spark merges spills too.
+    "spark.shuffle.spill.numElementsForceSpillThreshold": 5,
+  },
   onProgress: (event) => progress.push(event),
 });
 
