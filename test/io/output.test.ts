@@ -1,7 +1,7 @@
 import { linkSync, lstatSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { encodeNpy } from "../../src/io/npy.js";
+import { encodeNpy, streamNpy } from "../../src/io/npy.js";
 import { writeOutputs } from "../../src/io/output.js";
 import { scratchFolder } from "../scratch.js";
 
@@ -46,4 +46,16 @@ test("an NPY file has the header that NumPy writes, then its rows", () => {
   const header = "\x93NUMPY\x01\x00v\x00{'descr': '<f8', 'fortran_order': False, 'shape': (2, 2), }";
   expect(bytes.toString("latin1", 0, 128)).toBe(`${header.padEnd(127)}\n`);
   expect(new Float64Array(new Uint8Array(bytes.subarray(128)).buffer)).toEqual(cells.subarray(1));
+});
+
+test("rows that stop arriving leave the former file, and no other", async () => {
+  const folder = scratchFolder({ "d.npy": "former" });
+  async function* rows() {
+    yield new Float64Array(2);
+    throw new Error("an executor was lost");
+  }
+  const written = writeOutputs([{ path: join(folder, "d.npy"), content: streamNpy([2, 2], rows()) }], []);
+  await expect(written).rejects.toThrow("an executor was lost");
+  expect(readdirSync(folder)).toEqual(["d.npy"]);
+  expect(readFileSync(join(folder, "d.npy"), "utf8")).toBe("former");
 });

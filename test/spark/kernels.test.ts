@@ -15,6 +15,8 @@ import { edgeList, tilewright } from "../cli/run.js";
 import { scratchFolder } from "../scratch.js";
 import { describeSpark, sharedSpark } from "./engine.js";
 
+type Loop = (...values: unknown[]) => unknown;
+
 const N = 101;
 const engine = sharedSpark({ master: "local[2]" });
 
@@ -30,7 +32,7 @@ describeSpark("generated kernels on Spark", () => {
     ["elimination", "collect-broadcast", eliminate, eliminateAsync, () => [matrix(2, N)]],
     ["a product", "in-memory", multiply, multiplyAsync, () => [matrix(3), matrix(4), matrix(5)]],
     ["a stencil", "in-memory", jacobi, jacobiAsync, () => [matrix(6), matrix(7), 30]],
-  ] as [string, string, Function, Function, () => unknown[]][])(
+  ] as [string, string, Loop, Loop, () => unknown[]][])(
     "%s, %s, has the source loop's bits",
     async ([, driver, source, generated, inputs]) => {
       const outcomes: Outcome[] = [];
