@@ -4,3 +4,5 @@ export { serveThread } from "./runtime/engines/threads/executor.js";
 
 // Each of these registers its library tasks.
 import "./runtime/dataset/steps.js";
+import "./runtime/distributed/tasks.js";
+import "./runtime/distributed/tile-tasks.js";
