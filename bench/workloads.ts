@@ -21,7 +21,7 @@ export interface Workload {
 export const JACOBI_STEPS = 50;
 
 /** In [0, 1), and a function of its arguments alone, so that every process draws the same input. */
-function random(seed: number, i: number, j: number): number {
+export function random(seed: number, i: number, j: number): number {
   let hash = Math.imul(i + 1, 0x9e3779b1) ^ Math.imul(j + 1, 0x85ebca77) ^ Math.imul(seed, 0xc2b2ae3d);
   hash = Math.imul(hash ^ (hash >>> 16), 0x7feb352d);
   hash = Math.imul(hash ^ (hash >>> 15), 0x846ca68b);

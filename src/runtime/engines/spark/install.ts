@@ -38,17 +38,29 @@ async function installPySpark(python: Tool, signal?: AbortSignal): Promise<void>
   }
 }
 
-/** Compiles spark/*.scala with the compiler in Spark's own jars, so that the classes fit that very Spark. */
-export async function bridgeJar(java: Tool, spark: Tool, signal?: AbortSignal): Promise<string> {
-  const [folder, jars, cache] = [driverSources(), join(spark.path, "jars"), openCache()];
+/** The jar of spark/*.scala. */
+export function bridgeJar(java: Tool, spark: Tool, signal?: AbortSignal): Promise<string> {
+  const folder = driverSources();
   const names = readdirSync(folder).filter((name) => name.endsWith(".scala"));
   const sources = names.sort().map((name) => join(folder, name));
+  return compileScala("bridge", sources, java, spark, signal);
+}
+
+/** Uses the compiler in Spark's own jars, so that the classes fit that very Spark. */
+export async function compileScala(
+  stem: string,
+  sources: readonly string[],
+  java: Tool,
+  spark: Tool,
+  signal?: AbortSignal,
+): Promise<string> {
+  const [jars, cache] = [join(spark.path, "jars"), openCache()];
   const key = digestOf([...readdirSync(jars).sort(), ...sources.map((file) => readFileSync(file, "utf8"))].join("\0"));
-  const jar = join(cache, `bridge-${key}.jar`);
+  const jar = join(cache, `${stem}-${key}.jar`);
   if (existsSync(jar)) return jar;
   const workshop = mkdtempSync(join(cache, "building-"));
   try {
-    const built = join(workshop, "bridge.jar");
+    const built = join(workshop, `${stem}.jar`);
     const compiler = [
       "-XX:TieredStopAtLevel=1",
       "-cp",
