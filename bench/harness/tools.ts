@@ -6,7 +6,9 @@ import { once } from "./once.js";
 import { cachePath, ROOT } from "./paths.js";
 import { Unavailable } from "./suite.js";
 
-const PYTHON_PACKAGES = ["numpy", "scipy", "numba", "threadpoolctl"];
+const PYTHON_PACKAGES = ["numpy", "scipy", "numba", "threadpoolctl", "scikit-learn"];
+/** Where a module is not named after its package. */
+const MODULES: Record<string, string> = { "scikit-learn": "sklearn" };
 
 /** Why a command failed, or undefined if it did not. */
 export function failureOf(file: string, args: readonly string[]): string | undefined {
@@ -29,7 +31,8 @@ const findPython = once((): string => {
   if (process.env.TILEWRIGHT_BENCH_PYTHON) return process.env.TILEWRIGHT_BENCH_PYTHON;
   const venv = cachePath("venv");
   const python = join(venv, process.platform === "win32" ? "Scripts/python.exe" : "bin/python");
-  if (existsSync(python) && !failureOf(python, ["-c", `import ${PYTHON_PACKAGES.join(", ")}`])) return python;
+  const modules = PYTHON_PACKAGES.map((name) => MODULES[name] ?? name);
+  if (existsSync(python) && !failureOf(python, ["-c", `import ${modules.join(", ")}`])) return python;
   console.error(`Installing ${PYTHON_PACKAGES.join(", ")} into ${venv}`);
   const failure =
     failureOf("python3", ["-m", "venv", venv]) ?? failureOf(python, ["-m", "pip", "install", ...PYTHON_PACKAGES]);
