@@ -3,7 +3,7 @@ import { defineConfig, globalIgnores } from "eslint/config";
 import tseslint from "typescript-eslint";
 
 export default defineConfig(
-  globalIgnores(["dist", ".cache"]),
+  globalIgnores(["dist", ".cache", "**/*.generated.ts"]),
   js.configs.recommended,
   tseslint.configs.recommended,
   {

@@ -1,6 +1,8 @@
 // Compiles examples/ and kernels/ into generated/. With --check it writes nothing, and fails if they have drifted apart.
 import { spawnSync } from "node:child_process";
 import { readdirSync } from "node:fs";
+// First, since the compiler needs the parser.
+import "./generate-parser.js";
 
 // The library's own kernels run natively where they can, and on wasm elsewhere.
 const BACKENDS = { examples: "wasm", kernels: "native" };
