@@ -6,3 +6,5 @@ export { serveThread } from "./runtime/engines/threads/executor.js";
 import "./runtime/dataset/steps.js";
 import "./runtime/distributed/tasks.js";
 import "./runtime/distributed/tile-tasks.js";
+import "./runtime/tiled/entries.js";
+import "./runtime/tiled/regrid.js";
