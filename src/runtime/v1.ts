@@ -4,3 +4,4 @@ export { defineNest, type CompiledLoop, type Scalars } from "./nest.js";
 export { observeRuns, type Outcome } from "./outcome.js";
 export type { Kernels, Plan, ScriptKernel, Views } from "./plan.js";
 export { configure, type Settings } from "./settings.js";
+export { portable } from "./portable.js";

@@ -1,6 +1,7 @@
 // How a function, and the values that it is given, reach an executor.
 import { defineNest, definitionOf, type CompiledLoop } from "../nest.js";
 import type { Kernels, Plan, ScriptKernel } from "../plan.js";
+import { portableLoops } from "../portable.js";
 import { isBroadcast } from "./broadcast.js";
 import { decode, encode } from "./codec.js";
 import type { Shared, Task } from "./driver.js";
@@ -10,7 +11,7 @@ import { findTask, taskNameOf, type AnyFunction } from "./library-tasks.js";
 type Parcel =
   | { readonly kind: "task"; readonly name: string }
   | { readonly kind: "text"; readonly text: string }
-  | { readonly kind: "broadcast" | "nest"; readonly id: string }
+  | { readonly kind: "broadcast" | "nest" | "portable"; readonly id: string }
   | { readonly kind: "data"; readonly bytes: Uint8Array };
 
 /** Plain data, which goes into a stage's code. */
@@ -31,17 +32,28 @@ interface PackedNest {
   readonly kernels: Exclude<Kernels, { backend: "js" }> | { backend: "js"; texts: [name: string, text: string][] };
 }
 
-const packedNests = new WeakMap<object, Shared>();
+/** `text` is a function that takes the nests, and returns the function that uses them. */
+interface PackedPortable {
+  readonly text: string;
+  readonly nests: readonly PackedNest[];
+}
 
-function packNest(nest: object, { plan, kernels }: { plan: Plan; kernels: Kernels }): Shared {
-  if (!packedNests.has(nest)) {
-    const portable: PackedNest["kernels"] =
-      kernels.backend === "js"
-        ? { backend: "js", texts: Object.entries(kernels.functions).map(([name, run]) => [name, textOf(run)]) }
-        : kernels;
-    packedNests.set(nest, { id: newId("nest"), bytes: encode({ plan, kernels: portable }) });
-  }
-  return packedNests.get(nest)!;
+/** A nest or a portable function keeps one id, so that an executor unpacks it once for all tasks and jobs. */
+const sharedCode = new WeakMap<object, Shared>();
+
+function shareCode(owner: object, pack: () => PackedNest | PackedPortable): Shared {
+  if (!sharedCode.has(owner)) sharedCode.set(owner, { id: newId("nest"), bytes: encode(pack()) });
+  return sharedCode.get(owner)!;
+}
+
+function packNest({ plan, kernels }: { plan: Plan; kernels: Kernels }): PackedNest {
+  if (kernels.backend !== "js") return { plan, kernels };
+  const texts = Object.entries(kernels.functions).map(([name, run]): [string, string] => [name, textOf(run)]);
+  return { plan, kernels: { backend: "js", texts } };
+}
+
+function unpackPortable({ text, nests }: PackedPortable): AnyFunction {
+  return (evaluate(text) as (...loops: CompiledLoop[]) => AnyFunction)(...nests.map(unpackNest));
 }
 
 function unpackNest({ plan, kernels }: PackedNest): CompiledLoop {
@@ -81,12 +93,19 @@ export function ship(run: AnyFunction, using: object = {}): Shipment {
     if (typeof value === "function") {
       const task = taskNameOf(value as AnyFunction);
       if (task !== undefined) return { kind: "task", name: task };
+      const loops = portableLoops(value);
+      if (loops) {
+        const text = `(${[...loops.keys()].join(", ")}) => (${textOf(value as AnyFunction)})`;
+        texts.push(text);
+        shared.push(shareCode(value, () => ({ text, nests: [...loops.values()].map(packNest) })));
+        return { kind: "portable", id: shared.at(-1)!.id };
+      }
       texts.push(textOf(value as AnyFunction));
       return { kind: "text", text: texts.at(-1)! };
     }
     const nest = definitionOf(value);
     if (nest || isBroadcast(value)) {
-      shared.push(isBroadcast(value) ? value.shared : packNest(value as object, nest!));
+      shared.push(isBroadcast(value) ? value.shared : shareCode(value as object, () => packNest(nest!)));
       return { kind: nest ? "nest" : "broadcast", id: shared.at(-1)!.id };
     }
     try {
@@ -124,7 +143,8 @@ export function receive({ run, using }: PackedFunction, task: Pick<Task, "shared
     if (parcel.kind === "data") return decode(parcel.bytes.slice());
     if (!received.has(parcel.id)) {
       const value = decode(task.shared(parcel.id));
-      received.set(parcel.id, parcel.kind === "nest" ? unpackNest(value as PackedNest) : { value });
+      if (parcel.kind === "portable") received.set(parcel.id, unpackPortable(value as PackedPortable));
+      else received.set(parcel.id, parcel.kind === "nest" ? unpackNest(value as PackedNest) : { value });
     }
     return received.get(parcel.id);
   }
