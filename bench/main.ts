@@ -6,11 +6,12 @@ import { BACKENDS, type Backend } from "../src/compile.js";
 import { threadCount } from "../src/runtime/settings.js";
 import { drawChart } from "./harness/chart.js";
 import { describeMachine } from "./harness/machine.js";
-import { formatReport, runTrial, type Report, type Row } from "./harness/report.js";
+import { formatProgress, formatReport, runTrial, type Report, type Row } from "./harness/report.js";
 import type { Context, Suite } from "./harness/suite.js";
 import { build } from "./suites/build.js";
 import { cluster } from "./suites/cluster.js";
 import { clusterModel } from "./suites/cluster-model.js";
+import { comprehensions } from "./suites/comprehensions.js";
 import { loops } from "./suites/loops.js";
 import { memory } from "./suites/memory.js";
 import { peers } from "./suites/peers.js";
@@ -32,6 +33,7 @@ const SUITES: Record<string, Suite> = {
   shuffle,
   cluster,
   "cluster-model": clusterModel,
+  comprehensions,
 };
 
 interface Options {
@@ -94,7 +96,10 @@ if (quick || sizes) console.log("Floors, goals and limits are set for the defaul
 const reports: Report[] = [];
 for (const { trials, ...table } of tables) {
   const rows: Row[] = [];
-  for (const trial of trials) if (!cases || cases.includes(trial.name)) rows.push(await runTrial(trial));
+  for (const trial of trials.filter(({ name }) => !cases || cases.includes(name))) {
+    rows.push(await runTrial(trial));
+    console.error(formatProgress(rows.at(-1)!, table));
+  }
   if (rows.length === 0) continue;
   const report = { ...table, rows };
   reports.push(report);

@@ -12,7 +12,7 @@ import { cachePath, ROOT } from "./paths.js";
 export type Timing = Measured<ExampleReport>;
 export type Options = Omit<ExampleJob, "module" | "name" | "n"> & Rounds;
 
-export function examplePath(name: Case): string {
+export function examplePath(name: string): string {
   return join(ROOT, "examples", `${name}.ts`);
 }
 
@@ -22,7 +22,7 @@ function writeScript(path: string, typescript: string): string {
   return script;
 }
 
-export const buildModule = once(async (side: Backend | "source", name: Case, typedRows: boolean): Promise<string> => {
+export const buildModule = once(async (side: Backend | "source", name: string, typedRows: boolean): Promise<string> => {
   const written = readFileSync(examplePath(name), "utf8");
   const text = typedRows ? written.replaceAll("number[][]", "Float64Array[]") : written;
   const path = cachePath(typedRows ? `${side}-typed` : side, `${name}.ts`);

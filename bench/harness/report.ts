@@ -44,6 +44,15 @@ function cellsOf(row: Row, { heading, unit }: Report): Figures[] {
   return [key, row.figures, { ...judged, ...targets, verdict: verdictOf(row) }];
 }
 
+/** A row on one line, for those who watch a long run or cut it short. */
+export function formatProgress(row: Row, { heading, unit }: Omit<Table, "trials">): string {
+  if (row.status !== "measured") return `${labelOf(row)}: ${row.status}: ${row.reason}`;
+  const figures = Object.entries(row.figures).map(
+    ([name, figure]) => `${name} ${typeof figure === "number" ? formatNumber(figure) : figure}`,
+  );
+  return `${labelOf(row)}: ${[`${heading} ${formatNumber(row.value)}${unit}`, ...figures].join("; ")}`;
+}
+
 export function formatReport(report: Report): string {
   const parts = report.rows.map((row) => cellsOf(row, report));
   const rows = parts.map((groups): Figures => Object.assign({}, ...groups));

@@ -75,7 +75,10 @@ export async function timeMLlib(job: MLlibJob, rounds?: Rounds): Promise<Measure
     ];
     // Spark runs a task on each core, so BLAS gets one thread in each.
     const env = { ...threadVariables(1), SPARK_HOME: spark.path };
-    const report = await measure<{ blas: string }>({ file: join(spark.path, "bin", "spark-submit"), args, env }, rounds);
+    const report = await measure<{ blas: string }>(
+      { file: join(spark.path, "bin", "spark-submit"), args, env },
+      rounds,
+    );
     if ((report.blas === NATIVE_CLASS) !== (job.blas === "OpenBLAS")) {
       const fix = "run `apt-get install libopenblas0`, or set TILEWRIGHT_BENCH_OPENBLAS to the library's path";
       throw new Unavailable(`MLlib chose ${report.blas} in place of ${job.blas}; for OpenBLAS, ${fix}`);

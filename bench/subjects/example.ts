@@ -1,7 +1,7 @@
 // Whole calls of one example, source or generated.
-import { readFileSync, writeFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { configure, observeRuns, type Settings } from "tilewright/runtime/v1";
+import { peakBytes, resetPeak, residentBytes } from "../harness/resident.js";
 import { answerOf, serve, type Answer } from "../harness/subject.js";
 import { WORKLOADS, type Case, type Workload } from "../workloads.js";
 
@@ -43,21 +43,6 @@ function fill({ matrices, element }: Workload, arrays: Row[][], n: number): void
       else for (let j = 0; j < n; j++) row[j] = cell(i, j, n);
     }
   });
-}
-
-function residentBytes(): number {
-  globalThis.gc?.();
-  return process.memoryUsage.rss();
-}
-
-/** On Linux, `maxRSS` starts at the parent's peak and cannot be reset. */
-function peakBytes(): number {
-  if (process.platform !== "linux") return 1024 * process.resourceUsage().maxRSS;
-  return 1024 * Number(/VmHWM:\s*(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))?.[1]);
-}
-
-function resetPeak(): void {
-  if (process.platform === "linux") writeFileSync("/proc/self/clear_refs", "5");
 }
 
 function fail(message: string): never {
