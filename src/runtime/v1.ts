@@ -5,3 +5,5 @@ export { observeRuns, type Outcome } from "./outcome.js";
 export type { Kernels, Plan, ScriptKernel, Views } from "./plan.js";
 export { configure, type Settings } from "./settings.js";
 export { portable } from "./portable.js";
+export type { Pair } from "./dataset/keys.js";
+export { indexed, inOrder, joinEqual, lastOfEachKey, numbered, type Placed } from "./dataset/relational.js";

@@ -228,6 +228,11 @@ export class Dataset<T> {
     return this.gather();
   }
 
+  /** The same as `collect`, under the name that every result of a comprehension has. */
+  toArray(): Promise<T[]> {
+    return this.collect();
+  }
+
   async count(): Promise<number> {
     const counts = await this.mapPartitions(countRecords).named("count").collect();
     return counts.reduce((sum, count) => sum + count, 0);
