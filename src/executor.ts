@@ -8,3 +8,4 @@ import "./runtime/distributed/tasks.js";
 import "./runtime/distributed/tile-tasks.js";
 import "./runtime/tiled/entries.js";
 import "./runtime/tiled/regrid.js";
+import "./runtime/tiled/tasks.js";
