@@ -9,3 +9,4 @@ import "./runtime/distributed/tile-tasks.js";
 import "./runtime/tiled/entries.js";
 import "./runtime/tiled/regrid.js";
 import "./runtime/tiled/tasks.js";
+import "./runtime/dataset/relational.js";
