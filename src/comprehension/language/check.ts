@@ -145,7 +145,8 @@ class Checker {
       return UNKNOWN;
     }
     if (source.kind === "list" && isCompound(source.item)) {
-      const help = source.item.kind === "list" ? `reduce each, as in ${monoid}/[ ${monoid}/x | x <- v ]` : "reduce scalars";
+      const help =
+        source.item.kind === "list" ? `reduce each, as in ${monoid}/[ ${monoid}/x | x <- v ]` : "reduce scalars";
       this.report(of.at, `each element of this is ${describe(source.item)}, which ${monoid}/ cannot combine`, help);
     }
     return SCALAR;
@@ -165,7 +166,8 @@ class Checker {
       if (qualifier.kind === "guard") this.requireScalar(qualifier.test, this.shapeOf(qualifier.test, scope));
       else if (qualifier.kind === "let") bind(qualifier.pattern, this.shapeOf(qualifier.value, scope));
       else if (qualifier.kind === "generator") {
-        const help = qualifier.source.kind === "literal" ? "to compare, write a < -1; for a range, 0 until n" : undefined;
+        const help =
+          qualifier.source.kind === "literal" ? "to compare, write a < -1; for a range, 0 until n" : undefined;
         bind(qualifier.pattern, itemShape(this.source(qualifier.source, scope, help)));
       } else {
         if (qualifier.key) bind(qualifier.pattern, this.shapeOf(qualifier.key, scope));
@@ -222,7 +224,8 @@ class Checker {
 
   private requireHost(host: number, kind: Shape["kind"], at: Place, help: string): void {
     const shape = this.host(host);
-    if (shape.kind !== kind && shape.kind !== "unknown") this.report(at, `this is ${describe(shape)}, not a ${kind}`, help);
+    if (shape.kind !== kind && shape.kind !== "unknown")
+      this.report(at, `this is ${describe(shape)}, not a ${kind}`, help);
   }
 
   private report(at: Place, message: string, help: string): Shape {

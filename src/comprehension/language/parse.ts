@@ -100,7 +100,8 @@ const tooDeep = (at: Place): ProblemError =>
 function checkDepth(node: object, depth: number): void {
   if (depth > MAX_DEPTH && "at" in node && "kind" in node) throw tooDeep(node.at as Place);
   for (const [field, child] of Object.entries(node)) {
-    if (Array.isArray(child)) child.forEach((item, at) => checkDepth(item, depth + 1 + (field === "qualifiers" ? at : 0)));
+    if (Array.isArray(child))
+      child.forEach((item, at) => checkDepth(item, depth + 1 + (field === "qualifiers" ? at : 0)));
     else if (typeof child === "object" && field !== "at") checkDepth(child, depth + 1);
   }
 }

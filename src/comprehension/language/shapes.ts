@@ -46,7 +46,9 @@ export function itemShape(source: Shape): Shape {
 
 /** The outline of a pattern that matches, such as `((_, _), _)`. */
 export function outline(shape: Shape, depth = 0): string {
-  return shape.kind === "tuple" && depth < 3 ? `(${shape.items.map((item) => outline(item, depth + 1)).join(", ")})` : "_";
+  return shape.kind === "tuple" && depth < 3
+    ? `(${shape.items.map((item) => outline(item, depth + 1)).join(", ")})`
+    : "_";
 }
 
 export function describe(shape: Shape): string {
