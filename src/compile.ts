@@ -2,7 +2,7 @@
 import { basename, extname, join } from "node:path";
 import { emitKernels, type Backend } from "./codegen/backends.js";
 import { emitModule, type CompiledNest } from "./codegen/module.js";
-import { readModule } from "./frontend/read-module.js";
+import { expandComprehensions, type ComprehensionReport } from "./comprehension/expand.js";
 import type { Diagnostic, Span } from "./ir/diagnostic.js";
 import { printSteps } from "./ir/print-plan.js";
 import { planSites } from "./plan-sites.js";
@@ -33,13 +33,17 @@ export interface Output {
   readonly source: string;
   /** The nests that were compiled. */
   readonly nests: readonly NestReport[];
+  /** The comprehensions that were translated. */
+  readonly comprehensions: readonly ComprehensionReport[];
 }
 
 export async function compile(path: string, options: CompileOptions): Promise<Output> {
-  const source = readModule(path, options.text);
-  const { planned, diagnostics } = planSites(source);
+  const expansion = expandComprehensions(path, options.text);
+  const { module: source, comprehensions } = expansion;
+  const { planned, diagnostics: ofNests } = planSites(source);
+  const diagnostics = expansion.diagnosticsWith(ofNests);
   if (diagnostics.some(({ severity }) => severity === "error"))
-    return { files: [], diagnostics, source: source.text, nests: [] };
+    return { files: [], diagnostics, source: expansion.source, nests: [], comprehensions: [] };
 
   const compiled: CompiledNest[] = [];
   const listings: string[] = [];
@@ -63,7 +67,8 @@ export async function compile(path: string, options: CompileOptions): Promise<Ou
   return {
     files,
     diagnostics,
-    source: source.text,
-    nests: compiled.map(({ site, plan }) => ({ name: plan.name, span: site.nest.span, plan })),
+    source: expansion.source,
+    nests: compiled.map(({ site, plan }) => ({ name: plan.name, span: expansion.originOf(site.nest.span), plan })),
+    comprehensions,
   };
 }

@@ -21,7 +21,7 @@ export interface AsyncForms {
   readonly omissions: readonly (string | undefined)[];
 }
 
-const covers = (outer: Span, inner: Span): boolean => outer.start <= inner.start && inner.end <= outer.end;
+export const covers = (outer: Span, inner: Span): boolean => outer.start <= inner.start && inner.end <= outer.end;
 
 const canAwaitAt = ({ body, enclosed }: ModuleFunction, span: Span): boolean =>
   covers(body, span) && !enclosed.some((one) => covers(one, span));

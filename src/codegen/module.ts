@@ -8,7 +8,7 @@ import { Names } from "../frontend/names.js";
 import type { NestSite, SourceModule } from "../frontend/site.js";
 import type { Formula } from "../runtime/formula.js";
 import type { Plan } from "../runtime/plan.js";
-import { chooseAsyncForms, printAsyncForm } from "./module-async.js";
+import { chooseAsyncForms, covers, printAsyncForm } from "./module-async.js";
 import { callEdits } from "./module-call.js";
 import { applyEdits, type Edit } from "./module-edits.js";
 
@@ -38,9 +38,10 @@ export async function emitModule(
   const names = new Names(source.identifiers);
   const defineNest = names.fresh("defineNest");
   const cluster = { name: names.fresh("cluster"), type: names.fresh("Cluster") };
-  const sites = compiled.map(({ site }) => site);
+  const { appendix } = source;
+  const sites = compiled.map(({ site }) => site).filter(({ span }) => span.start < (appendix?.start ?? Infinity));
   const { forms, omissions } = chooseAsyncForms(source, sites, names);
-  const nests = compiled.map((one, position) => {
+  const nests = compiled.map((one) => {
     const { name } = one.site.nest;
     return {
       name,
@@ -48,7 +49,7 @@ export async function emitModule(
       plan: names.fresh(`${name}Plan`),
       kernels: names.fresh(`${name}Kernels`),
       outline: one.outline.trimEnd().replaceAll("*/", "* /").split("\n"),
-      omission: omissions[position] ?? "",
+      omission: omissions[sites.indexOf(one.site)] ?? "",
       planText: printData(one.plan),
       kernelsText: one.kernels,
     };
@@ -68,15 +69,34 @@ export async function emitModule(
   };
   const [edits, asyncEdits] = [editsFor(), editsFor(cluster.name)];
   const imported = (name: string, local: string): string => (name === local ? name : `${name} as ${local}`);
+  const portable = names.fresh("portable");
+  const portables = (appendix?.portable ?? [])
+    .map(({ name, span }) => ({
+      name,
+      loops: nests.filter((_, at) => covers(span, compiled[at].site.span)).map(({ loop }) => loop),
+    }))
+    .filter(({ loops }) => loops.length > 0);
+  const runtimeImports = [
+    ...(forms.length > 0 ? [`type ${imported("Cluster", cluster.type)}`] : []),
+    ...(nests.length > 0 ? [imported("defineNest", defineNest)] : []),
+    ...(portables.length > 0 ? [imported("portable", portable)] : []),
+    ...(appendix?.runtimeImports ?? []),
+  ];
   const shebang = /^#!.*/.exec(source.text)?.[0] ?? "";
   const context = {
     source: relativePath(options.outDir, source.path).replace(/[\n\r\u2028\u2029]/g, " "),
     shebang,
     prologue: applyEdits(source.text, { start: shebang.length, end: source.prologueEnd }, edits),
-    body: applyEdits(source.text, { start: source.prologueEnd, end: source.text.length }, edits),
+    body: applyEdits(
+      source.text,
+      { start: source.prologueEnd, end: appendix?.importsStart ?? source.text.length },
+      edits,
+    ),
     defineNest,
-    defineNestImport: imported("defineNest", defineNest),
-    clusterImport: imported("Cluster", cluster.type),
+    runtimeImports: runtimeImports.join(", "),
+    typeImports: appendix?.typeImports.join(", ") ?? "",
+    portable,
+    portables,
     kernelsSpecifier: JSON.stringify(`./${stem}.kernels.js`),
     nests,
     asyncForms: forms.map((form) => ({

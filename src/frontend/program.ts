@@ -4,9 +4,11 @@ import { getLibFiles } from "@ts-morph/common";
 import { ts } from "ts-morph";
 import { diagnose } from "../ir/catalogue.js";
 import type { Diagnostic } from "../ir/diagnostic.js";
+import { isPackageFile, resolvePackage } from "./package.js";
 
 export interface CheckedFile {
   readonly file: ts.SourceFile;
+  readonly program: ts.Program;
   readonly checker: ts.TypeChecker;
   readonly options: ts.CompilerOptions;
   readonly errors: readonly Diagnostic[];
@@ -41,17 +43,23 @@ export const isRelative = (specifier: string): boolean => /^\.\.?(\/|$)/.test(sp
 
 export const isLibraryFile = (file: ts.SourceFile): boolean => libTexts.has(file.fileName);
 
-export function checkFile(filePath: string, text: string): CheckedFile {
+export interface CheckOptions {
+  /** Loads the types of `tilewright`, which only comprehensions need. */
+  readonly withPackage?: boolean;
+  readonly overrides?: ts.CompilerOptions;
+}
+
+export function checkFile(filePath: string, text: string, { withPackage, overrides }: CheckOptions = {}): CheckedFile {
   const fileName = path.resolve(filePath).replaceAll(path.sep, "/");
-  const options = optionsFor(fileName);
-  const program = ts.createProgram([fileName], options, createHost(fileName, text, options));
+  const options = { ...optionsFor(fileName), ...overrides };
+  const program = ts.createProgram([fileName], options, createHost(fileName, text, options, withPackage ?? false));
   const file = program.getSourceFile(fileName);
   if (!file) throw new RangeError("its name does not end in .ts");
   const syntax = program.getSyntacticDiagnostics(file).map((error) => convert("TW100", error));
   const checker = program.getTypeChecker();
-  if (syntax.length > 0) return { file, checker, options, errors: syntax };
+  if (syntax.length > 0) return { file, program, checker, options, errors: syntax };
   const types = program.getSemanticDiagnostics(file).filter((error) => isUsersError(error, text));
-  return { file, checker, options, errors: types.map((error) => convert("TW101", error)) };
+  return { file, program, checker, options, errors: types.map((error) => convert("TW101", error)) };
 }
 
 function optionsFor(fileName: string): ts.CompilerOptions {
@@ -73,25 +81,30 @@ function optionsFor(fileName: string): ts.CompilerOptions {
   };
 }
 
-function createHost(fileName: string, text: string, options: ts.CompilerOptions): ts.CompilerHost {
+function createHost(
+  fileName: string,
+  text: string,
+  options: ts.CompilerOptions,
+  withPackage: boolean,
+): ts.CompilerHost {
   const readFile = (name: string): string | undefined =>
     name === fileName ? text : (libTexts.get(name) ?? ts.sys.readFile(name));
   const host: ts.CompilerHost = {
     readFile,
     fileExists: (name) => name === fileName || ts.sys.fileExists(name),
     getSourceFile(name, version) {
-      const cached = parsedLibs.get(name);
-      const content = readFile(name);
-      if (cached || content === undefined) return cached;
+      const cached = name === fileName ? undefined : parsedLibs.get(name);
+      const content = cached ? undefined : readFile(name);
+      if (content === undefined) return cached;
       const file = ts.createSourceFile(name, content, version, true);
-      if (libTexts.has(name)) parsedLibs.set(name, file);
+      if (libTexts.has(name) || (name !== fileName && isPackageFile(name))) parsedLibs.set(name, file);
       return file;
     },
     resolveModuleNameLiterals: (literals, from) =>
       literals.map((literal) =>
         isRelative(literal.text)
           ? ts.resolveModuleName(literal.text, from, options, host)
-          : { resolvedModule: undefined },
+          : { resolvedModule: withPackage ? resolvePackage(literal.text) : undefined },
       ),
     resolveTypeReferenceDirectiveReferences: (references) =>
       references.map(() => ({ resolvedTypeReferenceDirective: undefined })),

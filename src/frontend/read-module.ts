@@ -4,7 +4,7 @@ import { ts } from "ts-morph";
 import { diagnose } from "../ir/catalogue.js";
 import { findAssertions } from "./assertions.js";
 import { findFunctions } from "./functions.js";
-import { checkFile, isRelative } from "./program.js";
+import { checkFile, isRelative, type CheckedFile } from "./program.js";
 import { References } from "./references.js";
 import { findSites } from "./regions.js";
 import type { SourceModule } from "./site.js";
@@ -13,7 +13,11 @@ import { descendants, spanOf } from "./syntax.js";
 export type { NestSite, SourceModule } from "./site.js";
 
 /** Reads the nests of a file. With `text`, the file need not exist. A file with an error has no sites. */
-export function readModule(path: string, text: string = fs.readFileSync(path, "utf8")): SourceModule {
+export function readModule(
+  path: string,
+  text: string = fs.readFileSync(path, "utf8"),
+  check: () => CheckedFile = () => checkFile(path, text),
+): SourceModule {
   const empty = {
     path,
     text,
@@ -25,7 +29,7 @@ export function readModule(path: string, text: string = fs.readFileSync(path, "u
     prologueEnd: 0,
   };
   try {
-    const checked = checkFile(path, text);
+    const checked = check();
     if (checked.errors.length > 0) return { ...empty, diagnostics: checked.errors };
     const references = new References(checked);
     return {

@@ -102,6 +102,19 @@ export interface ModuleFunctions {
   readonly exports?: readonly string[];
 }
 
+/** What takes the place of a module's comprehensions. It follows the user's code. */
+export interface Appendix {
+  readonly start: number;
+  /** Where its imports start. They end the text. */
+  readonly importsStart: number;
+  /** What it imports from the runtime, as the specifiers between the braces. */
+  readonly runtimeImports: readonly string[];
+  /** The same, for types of `tilewright`. */
+  readonly typeImports: readonly string[];
+  /** The functions that may be sent to executors. */
+  readonly portable: readonly { readonly name: string; readonly span: Span }[];
+}
+
 export interface SourceModule extends ModuleFunctions {
   readonly path: string;
   readonly text: string;
@@ -115,4 +128,5 @@ export interface SourceModule extends ModuleFunctions {
   readonly assertions: readonly number[];
   /** The offset after the imports that open the file, before which nothing runs. */
   readonly prologueEnd: number;
+  readonly appendix?: Appendix;
 }

@@ -75,12 +75,27 @@ export const CATALOGUE = {
     "this nest cannot be scheduled",
     "simplify its subscripts and conditions, or split it into smaller nests",
   ),
+  TW301: {
+    severity: "error",
+    message: "this comprehension is not valid",
+    help: "write it as `[ head | pattern <- source, guard, group by key ]`",
+  },
+  TW302: {
+    severity: "warning",
+    message: "this comprehension cannot be translated, so the interpreter runs it",
+    help: "give each value in `${...}` a type that says how it is stored",
+  },
+  TW303: {
+    severity: "note",
+    message: "this comprehension could run faster",
+    help: "`tilewright explain` shows its plan",
+  },
 } as const satisfies Record<string, Entry>;
 
 export type Code = keyof typeof CATALOGUE;
 
 /** The diagnostic with this code. `detail` says what is particular to this place. */
-export function diagnose(code: Code, span: Span, detail?: string): Diagnostic {
-  const { severity, message, help } = CATALOGUE[code];
+export function diagnose(code: Code, span: Span, detail?: string, help: string = CATALOGUE[code].help): Diagnostic {
+  const { severity, message } = CATALOGUE[code];
   return { code, severity, span, message: detail ? `${message}: ${detail}` : message, help };
 }

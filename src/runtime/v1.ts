@@ -7,3 +7,5 @@ export { configure, type Settings } from "./settings.js";
 export { portable } from "./portable.js";
 export type { Pair } from "./dataset/keys.js";
 export { indexed, inOrder, joinEqual, lastOfEachKey, numbered, type Placed } from "./dataset/relational.js";
+export { interpreted, needsInterpreter } from "./interpreted.js";
+export { promisedArray } from "./promised-array.js";
