@@ -9,3 +9,5 @@ export type { Pair } from "./dataset/keys.js";
 export { indexed, inOrder, joinEqual, lastOfEachKey, numbered, type Placed } from "./dataset/relational.js";
 export { interpreted, needsInterpreter } from "./interpreted.js";
 export { promisedArray } from "./promised-array.js";
+export { foldByKey, indexBy } from "./lists/groups.js";
+export { operands, sameValue, sparsify } from "./lists/sources.js";

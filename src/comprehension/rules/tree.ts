@@ -21,7 +21,12 @@ export function comprehension(head: Expression, qualifiers: readonly Qualifier[]
 /** `counter <- from until to`. */
 export function counting(counter: string, from: Expression, to: Expression): Generator {
   const { at } = to;
-  return { kind: "generator", pattern: name(counter, at), source: { kind: "range", from, to, inclusive: false, at }, at };
+  return {
+    kind: "generator",
+    pattern: name(counter, at),
+    source: { kind: "range", from, to, inclusive: false, at },
+    at,
+  };
 }
 
 /** A key of these parts: the part itself if there is only one. */
