@@ -2,6 +2,7 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import { formatDuration, startProgress } from "../../src/cli/progress.js";
 import { BACKENDS } from "../../src/codegen/backends.js";
+import { FAMILIES, generateProgram as generateComprehension, type Family } from "../comprehension/fuzz/generate.js";
 import { DEFAULT_SHARES, isOptimised, runCampaign, type Finding } from "./campaign.js";
 import { generateProgram } from "./generate.js";
 import { printProgram } from "./print.js";
@@ -65,6 +66,7 @@ const options = new Command("npm run fuzz --")
   .option("--jobs <j>", "how many programs to check at once", integerFrom(1), 1)
   .option("--shrink-steps <n>", "the most compiles to spend on shrinking a failure", integerFrom(0), 400)
   .option("--distributed", "call the async forms, on the threads engine")
+  .addOption(new Option("--comprehensions [family]", "compare comprehensions with the interpreter").choices(FAMILIES))
   .option("--print", "print the programs and check nothing")
   .parse()
   .opts<{
@@ -75,10 +77,17 @@ const options = new Command("npm run fuzz --")
     jobs: number;
     shrinkSteps: number;
     distributed?: true;
+    comprehensions?: true | Family;
     print?: true;
   }>();
 
-if (options.print) {
+if (options.comprehensions) {
+  const family = options.comprehensions === true ? undefined : options.comprehensions;
+  const programs = Array.from({ length: options.count }, (_, at) => generateComprehension(options.seed + at, family));
+  const { fuzzComprehensions } = await import("../comprehension/fuzz/run.js");
+  if (options.print) for (const { text } of programs) console.log(text);
+  else if (!(await fuzzComprehensions(programs))) process.exitCode = 1;
+} else if (options.print) {
   for (let seed = options.seed; seed < options.seed + options.count; seed++)
     console.log(printProgram(generateProgram(seed), `seed${seed}`));
 } else {
