@@ -24,12 +24,12 @@ interface GeneratedFile {
 export function addBuildCommand(program: Command): void {
   program
     .command("build")
-    .description("compile the loop nests of TypeScript modules into drop-in modules")
+    .description("compile the loop nests and comprehensions of TypeScript modules into drop-in modules")
     .argument("<files...>", "TypeScript modules")
     .requiredOption("--out-dir <dir>", "where NAME.ts and NAME.kernels.ts go")
     .addOption(backendOption())
     .option("--check", "write nothing, and exit 1 if the output is out of date")
-    .option("--strict", "write nothing and exit 1 if a nest stays as written")
+    .option("--strict", "write nothing and exit 1 if a nest or comprehension stays as written")
     .option("--fast-math", "allow arithmetic that may change the last bits")
     .option("--emit-wat", "also write the kernels as WebAssembly text")
     .addHelpText("after", "\nExample:\n  tilewright build src/paths.ts --out-dir src/generated")
@@ -55,7 +55,7 @@ async function build(named: string[], options: BuildOptions, command: Command): 
   }
   if (broken > 0) return fail(`found errors in ${plural(broken, "file")}, so nothing was written`);
   if (options.strict && warned > 0) {
-    return fail(`a nest stays as written in ${plural(warned, "file")}, so --strict wrote nothing`);
+    return fail(`a nest or comprehension stays as written in ${plural(warned, "file")}, so --strict wrote nothing`);
   }
   const clash = describeClash(files);
   if (clash) return fail(clash, "rename one of them, or build them into different folders");

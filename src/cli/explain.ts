@@ -5,7 +5,7 @@ import { readSource } from "./source.js";
 export function addExplainCommand(program: Command): void {
   program
     .command("explain")
-    .description("show each nest's domains, dependences, tiles, recursive functions and stages")
+    .description("show each nest's dependences, tiles and stages, and each comprehension's rules and plan")
     .argument("<file>", "a TypeScript module")
     .addHelpText("after", "\nExample:\n  tilewright explain src/paths.ts")
     .action(explainFile);

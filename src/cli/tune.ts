@@ -51,11 +51,12 @@ async function tune(path: string, options: Options): Promise<void> {
   ]);
   const compiled = await compileExports(path, text, options.backend);
   if (printDiagnostics(path, compiled)) return void (process.exitCode = EXIT.failed);
-  if (compiled.exports.length === 0) {
+  const exports = compiled.exports.filter(({ reaches }) => reaches.nest && !reaches.distributed);
+  if (exports.length === 0) {
     return fail(`${path}: nothing to tune`, "name a module that exports a function with a nest that compiles");
   }
 
-  const reports = await searchWithProgress(path, compiled.exports, options);
+  const reports = await searchWithProgress(path, exports, options);
   const nests = reports.flatMap((report) => report.nests);
   for (const nest of nests) console.log(`${formatTable(nest)}\n`);
   for (const { name, failure } of reports) if (failure !== undefined) fail(`${path}: ${name} is not tuned: ${failure}`);

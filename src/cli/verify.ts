@@ -34,7 +34,8 @@ async function verify(paths: string[], options: VerifyOptions): Promise<void> {
   for (const [at, path] of paths.entries()) {
     const verification = await prepareVerification(path, texts[at], options);
     if (printDiagnostics(path, verification)) process.exitCode = EXIT.failed;
-    else if (verification.functions.length === 0) console.log(`${path}: no export reaches a compiled nest`);
+    else if (verification.functions.length === 0)
+      console.log(`${path}: no export reaches a compiled nest or comprehension`);
     for (const { name, verify } of verification.functions) {
       const verdict = await verify();
       console.log(`${path}: ${name}: ${describe(verdict)}`);
@@ -47,5 +48,8 @@ async function verify(paths: string[], options: VerifyOptions): Promise<void> {
 
 function describe(verdict: Verdict): string {
   if (verdict.kind !== "same") return `${verdict.kind === "different" ? "DIFFERS" : "NOT VERIFIED"}: ${verdict.reason}`;
-  return `same bits in ${verdict.runs} runs, ${verdict.optimisedRuns} of them on the optimised path`;
+  const { runs, optimisedRuns, roundedRuns } = verdict;
+  const counts = `in ${runs} runs, ${optimisedRuns} of them on the optimised path`;
+  if (roundedRuns === 0) return `same bits ${counts}`;
+  return `same values ${counts}; ${roundedRuns} differ by rounding, as distributed reductions may`;
 }

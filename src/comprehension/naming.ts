@@ -14,8 +14,11 @@ export interface ModuleNames {
 const GLOBALS = `Array ArrayBuffer BigInt Boolean Error Float32Array Float64Array Int32Array Iterable JSON Map Number
   Object Promise RangeError Record Set String Symbol TypeError Uint32Array Uint8Array globalThis`.split(/\s+/);
 
+const COMMENT_OR_STRING = /\/\/.*|"(?:[^"\\\n]|\\.)*"/g;
+
+/** Whether generated code uses a variable or type. */
 export const mentions = (code: string, name: string): boolean =>
-  new RegExp(`(?<![\\w$]|[^.]\\.)${name.replaceAll("$", "\\$")}(?![\\w$])`).test(code);
+  new RegExp(`(?<![\\w$]|[^.]\\.)${name.replaceAll("$", "\\$")}(?![\\w$])`).test(code.replace(COMMENT_OR_STRING, ""));
 
 /** A global that `code` needs, and that means something else in this module. */
 export const hiddenGlobal = ({ declared }: TaggedModule, code: string): string | undefined =>

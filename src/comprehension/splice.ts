@@ -51,8 +51,7 @@ export function splice(source: string, replacements: readonly Replacement[], nam
   });
   const code = pieces
     .flatMap((piece) => (typeof piece.from === "number" ? [] : text.slice(piece.start, piece.end)))
-    .join("\n")
-    .replace(/^\s*\/\/.*|"(?:[^"\\\n]|\\.)*"/gm, "");
+    .join("\n");
   const specifier = (name: string, local: string): string => (name === local ? name : `${name} as ${local}`);
   const isUsed = ([local]: readonly [string, unknown]): boolean => mentions(code, local);
   const runtimeImports = [...names.imports]

@@ -1,4 +1,5 @@
 // Chooses a query's translation: on tiles if that applies, else on datasets if anything is distributed, else in core.
+import { translateInCore } from "./in-core.js";
 import type { Place } from "./language/syntax.js";
 import { isDistributed } from "./make-query.js";
 import type { LocalNames } from "./naming.js";
@@ -7,9 +8,6 @@ import { Untranslatable, type Context, type Query, type Translation } from "./qu
 const translateOnTiles = (_query: Query, _context: Context): Translation | undefined => undefined;
 const translateOnDatasets = (query: Query, _context: Context): Translation => {
   throw new Untranslatable(query.body.at, "no translation on datasets", "");
-};
-const translateInCore = (query: Query, _context: Context): Translation => {
-  throw new Untranslatable(query.body.at, "no translation in core", "");
 };
 
 export type Target = "core" | "tiles" | "datasets";

@@ -5,17 +5,19 @@ import { ts } from "ts-morph";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url)).replaceAll(path.sep, "/");
 const EXTENSION = import.meta.url.endsWith(".ts") ? ts.Extension.Ts : ts.Extension.Dts;
-const ENTRIES = new Map([
-  ["tilewright", "index"],
-  ["tilewright/runtime/v1", "runtime/v1"],
-  ["tilewright/spark", "spark"],
-]);
+
+/** As TypeScript's option `paths` takes them. */
+export const PACKAGE_PATHS: Record<string, string[]> = {
+  tilewright: [`${ROOT}index${EXTENSION}`],
+  "tilewright/runtime/v1": [`${ROOT}runtime/v1${EXTENSION}`],
+  "tilewright/spark": [`${ROOT}spark${EXTENSION}`],
+};
 
 export const isPackageFile = (fileName: string): boolean => fileName.startsWith(ROOT);
 
 export function resolvePackage(specifier: string): ts.ResolvedModuleFull | undefined {
-  const entry = ENTRIES.get(specifier);
-  return entry ? { resolvedFileName: `${ROOT}${entry}${EXTENSION}`, extension: EXTENSION } : undefined;
+  if (!Object.hasOwn(PACKAGE_PATHS, specifier)) return undefined;
+  return { resolvedFileName: PACKAGE_PATHS[specifier][0], extension: EXTENSION };
 }
 
 /** The name under which this package declares a symbol, if it does. */

@@ -1,6 +1,10 @@
 // What a module's exported functions take, in enough detail to make up arguments for them.
 import { Node, Project, type SourceFile, SyntaxKind, ts, type Type } from "ts-morph";
 import type { Span } from "../ir/diagnostic.js";
+import { PACKAGE_PATHS, packageNameOf } from "./package.js";
+
+const STORED_TYPES = ["Dataset", "DenseMatrix", "Engine", "Matrix", "SparseMatrix", "Vector"] as const;
+export type StoredType = (typeof STORED_TYPES)[number] | "TiledVector" | "TiledMatrix";
 
 export type ValueShape =
   /** `integer`: its name reaches a loop header, a subscript or a length. */
@@ -9,6 +13,8 @@ export type ValueShape =
   | { readonly kind: "choice"; readonly values: readonly (string | number | undefined)[] }
   /** `typed` names a typed array's constructor. */
   | { readonly kind: "array"; readonly element: ValueShape; readonly typed?: string }
+  /** One of the library's classes, filled from an array of `element`. */
+  | { readonly kind: "stored"; readonly type: StoredType; readonly element: ValueShape }
   | { readonly kind: "tuple"; readonly elements: readonly ValueShape[] }
   | { readonly kind: "object"; readonly fields: readonly Field[] }
   | { readonly kind: "function"; readonly returns: ValueShape };
@@ -40,6 +46,7 @@ export function readSignatures(path: string, text: string): Signature[] {
       moduleResolution: ts.ModuleResolutionKind.Bundler,
       lib: ["lib.es2023.d.ts"],
       types: [],
+      paths: PACKAGE_PATHS,
     },
   });
   const file = project.createSourceFile(path, text, { overwrite: true });
@@ -112,6 +119,14 @@ function integerPositions(node: Node): Node[] {
   if (Node.isNewExpression(node) && node.getExpression().getText().endsWith("Array")) {
     return node.getArguments().filter((argument) => argument.getType().isNumber());
   }
+  if (Node.isCallExpression(node) && /Tag$/.test(packageNameOf(node.getType().compilerType.getSymbol()) ?? "")) {
+    return node.getArguments();
+  }
+  if (Node.isTemplateSpan(node)) {
+    const before = node.getPreviousSibling() ?? node.getParent().getFirstChildOrThrow();
+    const endsRange = /\b(until|to)\s*\$\{$/.test(before.getText());
+    return endsRange || /^\}\s*(until|to)\b/.test(node.getLiteral().getText()) ? [node.getExpression()] : [];
+  }
   const isLength = node.asKind(SyntaxKind.PropertyAssignment)?.getName() === "length";
   return isLength ? [node.getLastChildOrThrow()] : [];
 }
@@ -141,6 +156,22 @@ function shapeOf(declared: Type, name: string, context: Context): ValueShape | u
 
   const typeName = type.getSymbol()?.getName() ?? "";
   if (TYPED_ARRAY.test(typeName)) return { kind: "array", element: number, typed: typeName };
+  const ours = packageNameOf(type.compilerType.getSymbol());
+  const [argument] = type.getTypeArguments();
+  const row = { kind: "array", element: number } as const;
+  if (ours === "TiledArray" && argument) {
+    const isVector = argument.getLiteralValue() === 1;
+    return { kind: "stored", type: isVector ? "TiledVector" : "TiledMatrix", element: isVector ? number : row };
+  }
+  const stored = STORED_TYPES.find((one) => one === ours);
+  if (stored) {
+    // Whole numbers in records serve as keys and as values.
+    const records = { ...context, integers: new Set([name]), depth: context.depth + 1 };
+    const element = stored === "Dataset" ? shapeOf(argument, name, records) : stored.endsWith("Matrix") ? row : number;
+    return element && { kind: "stored", type: stored, element };
+  }
+  if (ours === "TiledOptions") return { kind: "object", fields: [] };
+  if (ours === "Monoid") return undefined;
   if (type.isTuple()) {
     const elements = type.getTupleElements().map((element) => inner(element));
     return elements.every((shape) => shape !== undefined) ? { kind: "tuple", elements } : undefined;

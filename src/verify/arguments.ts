@@ -2,6 +2,7 @@
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { mersenne } from "pure-rand/generator/mersenne";
 import type { Field, ValueShape } from "../frontend/signatures.js";
+import { store } from "./stored.js";
 
 /** `dominant` has a heavy diagonal, which keeps a factorisation finite. `special` has NaN, infinities and -0. */
 export const FLAVOURS = ["positive", "signed", "dominant", "special"] as const;
@@ -62,6 +63,11 @@ export function makeArguments(parameters: readonly Field[], { n, layout, flavour
         return Object.fromEntries(shape.fields.map((field) => [field.name, make(field.shape, index)]));
       case "function":
         return () => make(shape.returns, []);
+      case "stored":
+        return store(
+          shape.type,
+          Array.from({ length: side }, (_, at) => make(shape.element, [...index, at])),
+        );
       case "array": {
         const power = index.length === 0 && shape.element.kind !== "array" ? layout.power : 1;
         const subscripts = (at: number): number[] => (power === 2 ? [Math.floor(at / side), at % side] : [at]);

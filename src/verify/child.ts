@@ -12,7 +12,7 @@ export type Message = { readonly starting: string } | { readonly verdict: Verdic
 
 const send = (message: Message): Promise<void> => new Promise((sent) => process.send?.(message, () => sent()));
 
-async function run({ modules, sourceUrl, generatedUrl, signature, seed }: Job): Promise<Verdict> {
+async function run({ modules, sourceUrl, generatedUrl, signature, reaches, seed }: Job): Promise<Verdict> {
   register("./loader.js", import.meta.url, { data: modules });
   const load = async (url: string, side: string): Promise<Callable> => {
     await send({ starting: `loading the ${side} module` });
@@ -21,7 +21,7 @@ async function run({ modules, sourceUrl, generatedUrl, signature, seed }: Job): 
   const source = await load(sourceUrl, "source");
   const generated = await load(generatedUrl, "generated");
   const announce = (starting: string): Promise<void> => send({ starting });
-  return runTrials({ parameters: signature.parameters, source, generated, announce }, seed);
+  return runTrials({ parameters: signature.parameters, reaches, source, generated, announce }, seed);
 }
 
 const [job] = (await once(process, "message")) as [Job];

@@ -1,4 +1,5 @@
 import { inspect } from "node:util";
+import { isStored } from "./stored.js";
 
 /** The objects within the arguments before the call, each with the place where it was. */
 export type Origins = ReadonlyMap<object, string>;
@@ -8,6 +9,8 @@ export interface Observation {
   readonly origins: Origins;
   /** The arguments by name, with `result` or `thrown`. */
   readonly values: readonly (readonly [name: string, value: unknown])[];
+  /** The cells or records of the library's objects among them. */
+  readonly contents?: ReadonlyMap<object, unknown[]>;
 }
 
 const isObject = (value: unknown): value is object => typeof value === "object" && value !== null;
@@ -20,7 +23,8 @@ export function recordOrigins(values: Observation["values"]): Origins {
   const visit = (place: string, value: unknown): void => {
     if (!isObject(value) || origins.has(value)) return;
     origins.set(value, place);
-    if (!ArrayBuffer.isView(value)) for (const [key, part] of Object.entries(value)) visit(child(place, key), part);
+    if (!ArrayBuffer.isView(value) && !isStored(value))
+      for (const [key, part] of Object.entries(value)) visit(child(place, key), part);
   };
   for (const [name, value] of values) visit(name, value);
   return origins;
@@ -32,14 +36,23 @@ function partsOf(value: object): Record<string, unknown> {
   return Array.isArray(value) ? { length: value.length, ...(value as object) } : (value as Record<string, unknown>);
 }
 
-/** The first difference in a value, a type or the identity of an object; undefined if there is none. */
-export function firstDifference(source: Observation, generated: Observation): string | undefined {
+/**
+ * The first difference in a value, a type or the identity of an object; undefined if there is none. With a `tolerance`,
+ * numbers may differ by that much, or by that share if they are above 1.
+ */
+export function firstDifference(source: Observation, generated: Observation, tolerance = 0): string | undefined {
   const seen = { source: new Map<object, string>(), generated: new Map<object, string>() };
   const differ = (place: string, want: string, got: string): string =>
     `${place} is ${want} in the source, but ${got} in the generated code`;
 
   function compare(place: string, want: unknown, got: unknown): string | undefined {
     if (typeof want === "function" && typeof got === "function") return undefined;
+    if (
+      typeof want === "number" &&
+      typeof got === "number" &&
+      Math.abs(want - got) < tolerance * Math.max(1, Math.abs(want))
+    )
+      return undefined;
     if (!isObject(want) || !isObject(got))
       return Object.is(want, got) ? undefined : differ(place, show(want), show(got));
     // By name, since each module has its own copy of the classes that it declares.
@@ -52,7 +65,7 @@ export function firstDifference(source: Observation, generated: Observation): st
     if (seen.source.has(want)) return undefined;
     seen.source.set(want, place);
     seen.generated.set(got, place);
-    const [wanted, found] = [partsOf(want), partsOf(got)];
+    const [wanted, found] = [partsOf(source.contents?.get(want) ?? want), partsOf(generated.contents?.get(got) ?? got)];
     for (const key of new Set([...Object.keys(wanted), ...Object.keys(found)])) {
       const difference = Object.is(wanted[key], found[key])
         ? undefined

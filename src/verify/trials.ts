@@ -3,11 +3,21 @@ import type { Field } from "../frontend/signatures.js";
 import { configure, observeRuns, type Outcome } from "../runtime/v1.js";
 import { FLAVOURS, LAYOUTS, makeArguments, type Recipe, seededRandom } from "./arguments.js";
 import { firstDifference, type Observation, recordOrigins } from "./compare.js";
+import { readContents } from "./stored.js";
 
 export type Callable = (...values: unknown[]) => unknown;
 
+/** The kinds of generated code that a function leads to. */
+export interface Reach {
+  readonly nest: boolean;
+  readonly comprehension: boolean;
+  /** A comprehension on an engine, whose reductions need not combine in the interpreter's order. */
+  readonly distributed: boolean;
+}
+
 export interface Subject {
   readonly parameters: readonly Field[];
+  readonly reaches: Reach;
   readonly source: Callable;
   readonly generated: Callable;
   /** Called before each call of either side. */
@@ -15,16 +25,19 @@ export interface Subject {
 }
 
 export type Verdict =
-  | { readonly kind: "same"; readonly runs: number; readonly optimisedRuns: number }
+  | { readonly kind: "same"; readonly runs: number; readonly optimisedRuns: number; readonly roundedRuns: number }
   | { readonly kind: "different" | "unverified"; readonly reason: string };
 
 interface Trial {
   readonly difference?: string;
   /** Why the run does not count as optimised, if it does not. */
   readonly fallback?: string;
+  /** The sides agree only within `REORDERING_TOLERANCE`. */
+  readonly isRounded?: boolean;
 }
 
 const SIZES = [0, 1, 2, 3, 7, 16, 33];
+const REORDERING_TOLERANCE = 1e-9;
 const PROBE_SIZE = 4;
 /** Below this size a loop may be empty, and so prove nothing. */
 const SMALLEST_TELLING_SIZE = 3;
@@ -47,8 +60,10 @@ export async function runTrials(subject: Subject, seed: number): Promise<Verdict
     layout = candidate;
     break;
   }
+  // Whether a sum of special values overflows depends on its order.
+  const flavours = FLAVOURS.filter((flavour) => flavour !== "special" || !subject.reaches.distributed);
   for (const n of SIZES) {
-    for (const flavour of FLAVOURS) {
+    for (const flavour of flavours) {
       const { difference } = await attempt({ n, layout, flavour });
       if (difference) return { kind: "different", reason: difference };
     }
@@ -56,7 +71,8 @@ export async function runTrials(subject: Subject, seed: number): Promise<Verdict
 
   const optimised = trials.filter(({ fallback }) => fallback === undefined);
   if (optimised.some(({ n }) => n >= SMALLEST_TELLING_SIZE)) {
-    return { kind: "same", runs: trials.length, optimisedRuns: optimised.length };
+    const roundedRuns = trials.filter(({ isRounded }) => isRounded).length;
+    return { kind: "same", runs: trials.length, optimisedRuns: optimised.length, roundedRuns };
   }
   const reason = `${trials.length} runs agree, but none of a useful size took the optimised path (${trials.at(-1)?.fallback})`;
   return { kind: "unverified", reason };
@@ -72,11 +88,16 @@ async function runTrial(subject: Subject, recipe: Recipe): Promise<Trial> {
   const stopObserving = observeRuns((outcome) => outcomes.push(outcome));
   const generated = await observe(subject.generated, subject.parameters, recipe).finally(stopObserving);
 
-  const difference = firstDifference(source, generated);
+  const inBits = firstDifference(source, generated);
+  const difference =
+    inBits && subject.reaches.distributed ? firstDifference(source, generated, REORDERING_TOLERANCE) : inBits;
   if (difference) return { difference: `with ${inputs}, ${difference}` };
-  if (outcomes.length > 0) return { fallback: outcomes.find((outcome) => !outcome.optimised)?.reason };
+  const isRounded = inBits !== undefined;
+  if (outcomes.length > 0) return { isRounded, fallback: outcomes.find((outcome) => !outcome.optimised)?.reason };
   const thrown = new Map(source.values).get("the thrown error");
-  return { fallback: thrown === undefined ? "no call reached the nest" : `the source throws ${String(thrown)}` };
+  if (thrown !== undefined) return { isRounded, fallback: `the source throws ${String(thrown)}` };
+  // A comprehension's generated code may have no nest, or run its nests on executors.
+  return { isRounded, fallback: subject.reaches.comprehension ? undefined : "no call reached the nest" };
 }
 
 async function observe(call: Callable, parameters: readonly Field[], recipe: Recipe): Promise<Observation> {
@@ -87,11 +108,13 @@ async function observe(call: Callable, parameters: readonly Field[], recipe: Rec
   Math.random = seededRandom(recipe.seed);
   let result: unknown;
   let thrown: unknown;
+  let contents: Observation["contents"];
   try {
     result = await call(...values);
+    contents = await readContents([result, ...values]);
   } catch (error) {
-    thrown = error;
+    [result, thrown] = [undefined, error];
   }
   Math.random = random;
-  return { origins, values: [["the thrown error", thrown], ...named, ["result", result]] };
+  return { origins, contents, values: [["the thrown error", thrown], ...named, ["result", result]] };
 }

@@ -14,7 +14,7 @@ export interface VerifyOptions {
 export interface Verification {
   readonly source: string;
   readonly diagnostics: readonly Diagnostic[];
-  /** The exports that reach a compiled nest. */
+  /** The exports that reach a compiled nest or comprehension. */
   readonly functions: readonly { readonly name: string; readonly verify: () => Promise<Verdict> }[];
 }
 
