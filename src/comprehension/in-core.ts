@@ -5,7 +5,7 @@ import { asComprehension, printer, printLoops, printReturn } from "./loops/print
 import { Untranslatable, type Builder, type Context, type Host, type Query, type Translation } from "./query.js";
 import { normalise } from "./rules/normalise.js";
 import { Scope } from "./rules/scope.js";
-import { descendants } from "./rules/tree.js";
+import { descendants, operandOf } from "./rules/tree.js";
 
 /** Reads the cells and extents of a vector or a dense matrix into variables, which is how a nest takes them. */
 function flatten(host: Host, rank: 1 | 2, context: Context): { host: Host; declarations: string[] } {
@@ -21,20 +21,33 @@ function flatten(host: Host, rank: 1 | 2, context: Context): { host: Host; decla
   };
 }
 
-/** Whether the host is used, and only as something to traverse. */
-function isOnlySource(body: Expression, host: number): boolean {
-  const nodes = descendants(body);
-  const count = (among: Expression[]): number => among.filter((n) => n.kind === "host" && n.host === host).length;
-  const sources = nodes.flatMap((node) => {
+function sourcesIn(body: Expression): Expression[] {
+  return descendants(body).flatMap((node) => {
     if (node.kind === "reduce") return [node.of];
     return node.kind === "comprehension" ? node.qualifiers.flatMap((q) => ("source" in q ? [q.source] : [])) : [];
   });
-  return count(nodes) > 0 && count(nodes) === count(sources);
+}
+
+/** Whether the host is used, and only as something to traverse. */
+function isOnlySource(body: Expression, host: number): boolean {
+  const count = (among: Expression[]): number => among.filter((n) => n.kind === "host" && n.host === host).length;
+  const uses = count(descendants(body));
+  return uses > 0 && uses === count(sourcesIn(body));
+}
+
+/** The hosts that may be iterators, unless there is only one and the outermost loop alone reads it. */
+function iteratorsToKeep(body: Expression, hosts: readonly Host[]): number[] {
+  const mayBeIterator = ({ storage, type }: Host): boolean =>
+    storage.kind === "other" || (storage.kind === "items" && !/^(Readonly)?(Set|Map)</.test(type));
+  const uses = sourcesIn(body).flatMap((node) => (node.kind === "host" && mayBeIterator(hosts[node.host]) ? [node] : []));
+  const outermost = body.kind === "reduce" ? body.of : body;
+  const first = outermost.kind === "comprehension" ? outermost.qualifiers.slice(0, 1).map(operandOf)[0] : outermost;
+  return uses.every((use) => use === first) ? [] : [...new Set(uses.map(({ host }) => host))];
 }
 
 function build(builder: Builder, body: Expression, scope: Scope): string {
   const { context } = scope;
-  if (builder.kind === "scalar") return printReturn(body, scope, true);
+  if (builder.kind === "scalar") return printReturn(body, scope);
   const elements = asComprehension(body, scope);
   const each = (use: (element: string) => string): string =>
     printLoops(elements, scope, (head, inner) => use(printer(inner).argument(head)));
@@ -74,9 +87,17 @@ export function translateInCore(query: Query, context: Context): Translation {
       : { host, declarations: [] },
   );
   const hosts = opened.map(({ host }) => host);
+  const declarations = opened.flatMap((one) => one.declarations);
+  const iterators = iteratorsToKeep(body, hosts);
+  if (iterators.length > 0) {
+    const names = (): string => iterators.map((position) => hosts[position].name).join(", ");
+    const given = names();
+    for (const at of iterators) hosts[at] = { ...hosts[at], name: context.fresh(`${hosts[at].name}Source`) };
+    declarations.push(`const [${names()}] = ${context.runtime("rereadable")}(${given});`);
+  }
   const scope = Scope.of(hosts, context, "sizes" in builder ? builder.sizes : []);
   return {
-    body: [...opened.flatMap(({ declarations }) => declarations), build(builder, body, scope)].join("\n"),
+    body: [...declarations, build(builder, body, scope)].join("\n"),
     isAsync: false,
     tileFunctions: [],
     plan: [{ step: `loops in core, into a ${builder.kind === "custom" ? "storage" : builder.kind}`, shuffles: false }],

@@ -10,4 +10,4 @@ export { indexed, inOrder, joinEqual, lastOfEachKey, numbered, type Placed } fro
 export { interpreted, needsInterpreter } from "./interpreted.js";
 export { promisedArray } from "./promised-array.js";
 export { foldByKey, indexBy } from "./lists/groups.js";
-export { operands, sameValue, sparsify } from "./lists/sources.js";
+export { operands, rereadable, sameValue, sparsify } from "./lists/sources.js";

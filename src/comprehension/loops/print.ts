@@ -61,18 +61,17 @@ function printReduction({ monoid, of }: Extract<Expression, { kind: "reduce" }>,
   return `let ${total}${type} = ${printZero(monoid, scope)};\n${loops}`;
 }
 
-/** Statements that end by returning the value. `isDeclared` says that a caller chose its type, by default a number. */
-export function printReturn(node: Expression, scope: Scope, isDeclared = false): string {
-  const cast = isDeclared && !isNumeric(scope.shapeOf(node)) ? " as never" : "";
+/** Statements that end by returning the value. */
+export function printReturn(node: Expression, scope: Scope): string {
   if (!["reduce", "comprehension", "range"].includes(node.kind))
-    return `return ${cast ? printer(scope).tight(node) + cast : printExpression(node, scope)};`;
+    return `return ${printExpression(node, scope)};`;
   const result = scope.context.fresh(node.kind === "reduce" ? "total" : "items");
   const push: Emit = (head, inner) => `${result}.push(${printExpression(head, inner)});`;
   const work =
     node.kind === "reduce"
       ? printReduction(node, result, scope)
       : `const ${result} = [];\n${printLoops(asComprehension(node, scope), scope, push)}`;
-  return `${work}\nreturn ${result}${cast};`;
+  return `${work}\nreturn ${result};`;
 }
 
 export function printLoops(node: Comprehension, scope: Scope, emit: Emit): string {

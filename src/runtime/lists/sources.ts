@@ -65,3 +65,18 @@ export function sameValue(left: unknown, right: unknown): boolean {
   if (!Array.isArray(left) || !Array.isArray(right)) return left === right;
   return left.length === right.length && left.every((item, at) => sameValue(item, right[at]));
 }
+
+type Rereadable<S> = S extends Iterator<infer Item> ? Iterable<Item> : S;
+
+/** The sources, with each iterator's items kept, since a loop inside another comes to its source many times. */
+export function rereadable<S extends unknown[]>(...sources: S): { [I in keyof S]: Rereadable<S[I]> };
+export function rereadable(...sources: unknown[]): unknown[] {
+  const keep = (source: unknown): unknown => {
+    const members = Object(source) as object;
+    if (!(Symbol.iterator in members) || !("next" in members) || "sparsify" in members) return source;
+    const items = [...(source as Iterable<unknown>)];
+    return { [Symbol.iterator]: () => items.values() };
+  };
+  const kept = new Map([...new Set(sources)].map((source) => [source, keep(source)]));
+  return sources.map((source) => kept.get(source));
+}
