@@ -19,7 +19,8 @@ export interface JoinSplit {
 const PARTIAL: readonly Expression["kind"][] = ["call", "field", "cell", "index", "reduce", "comprehension"];
 
 /** Whether it cannot throw, so that it may run before a guard that was written before it. */
-export const isTotal = (expression: Expression): boolean => descendants(expression).every(({ kind }) => !PARTIAL.includes(kind));
+export const isTotal = (expression: Expression): boolean =>
+  descendants(expression).every(({ kind }) => !PARTIAL.includes(kind));
 
 function usesOnly(expression: Expression, names: readonly string[]): boolean {
   const free = [...freeNames(expression)];

@@ -1,10 +1,11 @@
 // The rules that turn a normalised comprehension into a stream: joins, cross products and group-bys.
 import type { Comprehension, Expression, Qualifier } from "../language/syntax.js";
+import { isDistributed } from "../make-query.js";
 import type { Context, Host } from "../query.js";
 import { analyseGroupBy, type Grouping } from "../rules/reductions.js";
 import * as tree from "../rules/tree.js";
 import { isTotal, splitJoin } from "./joins.js";
-import { extend, isDistributed, readsDistributed, streamOf, variablesOf, type Stream } from "./stream.js";
+import { extend, readsDistributed, streamOf, variablesOf, type Stream } from "./stream.js";
 
 export interface Planning {
   readonly hosts: readonly Host[];
@@ -35,13 +36,16 @@ function planGroupBy({ before, key, reductions }: Grouping, planning: Planning):
   const keyValue = tree.patternValue(key);
   // As the head of the part before, the elements show an earlier group-by what is asked of its groups.
   const elements = tree.tuple([keyValue, ...reductions.map(({ of }) => of)], key.at);
-  const { stream, head } = planComprehension(tree.comprehension(elements, before), planning);
-  const [keyed, ...values] = tree.childrenOf(head);
-  const lets = tree.sameTree(keyed, keyValue) ? [] : [tree.bind(key, keyed)];
-  const from = extend(stream, lets);
+  const { stream: from, head } = planComprehension(tree.comprehension(elements, before), planning);
+  const values = tree.childrenOf(head).slice(1);
   if (reductions.every(({ monoid }) => monoid !== "list")) {
     context.fired("reduce-by-key", `groups by ${show(keyValue)} are reduced before they are shuffled`);
-    return streamOf({ kind: "reduce", from, key, reductions: reductions.map((each, at) => ({ ...each, of: values[at] })) });
+    return streamOf({
+      kind: "reduce",
+      from,
+      key,
+      reductions: reductions.map((each, at) => ({ ...each, of: values[at] })),
+    });
   }
 
   context.fired("group-by-key", `groups by ${show(keyValue)} are needed whole`);
@@ -93,7 +97,10 @@ function planQualifiers(left: Stream, qualifiers: readonly Qualifier[], planning
 
   if (right) {
     const { keys, onLeft, onRight, rest } = splitJoin(variablesOf(left), variablesOf(right), after);
-    const sides = (): { left: Stream; right: Stream } => ({ left: extend(left, onLeft), right: extend(right, onRight) });
+    const sides = (): { left: Stream; right: Stream } => ({
+      left: extend(left, onLeft),
+      right: extend(right, onRight),
+    });
     if (keys) {
       context.fired("join", `${show(keys.leftKey)} == ${show(keys.rightKey)} is a join`);
       return planQualifiers(streamOf({ kind: "join", ...sides(), ...keys }), rest, planning);
@@ -120,7 +127,7 @@ function matchNested(outer: Stream, expression: Expression, planning: Planning):
     const [first, ...after] = node.qualifiers;
     if (first?.kind !== "generator" || first.source.kind !== "host") return node;
     const { pattern, source, at } = first;
-    if (!isDistributed(hosts[source.host])) return node;
+    if (!isDistributed(hosts[source.host].storage)) return node;
     const end = after.findIndex(({ kind }) => kind === "group");
     const guards = after.slice(0, end < 0 ? undefined : end).filter(({ kind }) => kind === "guard");
     const { keys } = splitJoin(variablesOf(left), tree.patternNames(pattern), guards);

@@ -1,8 +1,11 @@
 // A dataset plan: a tree of shuffles, with the qualifiers that run record by record between them.
 import type { Expression, Pattern, Qualifier } from "../language/syntax.js";
+import { scopeOfGroups } from "../loops/print.js";
+import { isDistributed } from "../make-query.js";
 import type { Host } from "../query.js";
 import type { Reduction } from "../rules/reductions.js";
-import { boundNames, hostsIn, patternNames } from "../rules/tree.js";
+import type { Scope, Shape } from "../rules/scope.js";
+import { boundNames, hostsIn, name, patternNames, patternValue } from "../rules/tree.js";
 
 /** Two streams, and what must be equal in a record of each. */
 export interface Sides {
@@ -52,14 +55,48 @@ function inputVariables(input: Input): string[] {
     case "matches":
       return [...variablesOf(input.left), input.name];
     case "reduce":
-      return [...patternNames(input.key), ...input.reductions.map(({ name }) => name)];
+      return [...patternNames(input.key), ...input.reductions.map((each) => each.name)];
     case "group":
       return [...patternNames(input.key), ...input.lifted];
   }
 }
 
-export const isDistributed = ({ storage }: Host): boolean => storage.kind === "tiled" || storage.kind === "dataset";
-
 export function readsDistributed(expression: Expression, hosts: readonly Host[]): boolean {
-  return [...hostsIn(expression)].some((host) => isDistributed(hosts[host]));
+  return [...hostsIn(expression)].some((host) => isDistributed(hosts[host].storage));
+}
+
+/** What is known of the stream's variables. */
+export function scopeOf({ input, qualifiers }: Stream, outer: Scope): Scope {
+  return scopeOfInput(input, outer).after(qualifiers);
+}
+
+export function scopeOfInput(input: Input, outer: Scope): Scope {
+  switch (input.kind) {
+    case "scan": {
+      const { storage } = outer.hosts[input.host];
+      if (storage.kind !== "tiled") return outer;
+      const index: Shape = { kind: "integer" };
+      const key: Shape = storage.rank === 1 ? index : { kind: "tuple", items: [index, index] };
+      return outer.with(input.pattern, { kind: "tuple", items: [key, { kind: "number" }] });
+    }
+    case "spread":
+      return outer.after(input.qualifiers);
+    case "join":
+    case "cross":
+      return scopeOf(input.right, scopeOf(input.left, outer));
+    case "matches": {
+      const item = scopeOf(input.right, outer).shapeOf(input.item);
+      return scopeOf(input.left, outer).with(name(input.name, input.item.at), { kind: "list", item });
+    }
+    case "reduce":
+      return scopeOfGroups(
+        { ...input, before: [], after: [], head: patternValue(input.key) },
+        scopeOf(input.from, outer),
+      );
+    case "group": {
+      const before = scopeOf(input.from, outer);
+      const lifted = input.lifted.map((each) => name(each, input.key.at));
+      return lifted.reduce((scope, each) => scope.with(each, { kind: "list", item: before.shapeOf(each) }), before);
+    }
+  }
 }

@@ -5,11 +5,17 @@ import { compareKeys, type Key, type Pair } from "./keys.js";
 import { libraryTask } from "./library-tasks.js";
 
 export type Placed<T> = [place: Key, element: T];
+/** A dataset whose type says nothing of its records. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- the comprehension alone says what they are
+export type UntypedDataset = Dataset<any>;
 
-const withPlaces = libraryTask("relational.place", function* (records: Iterable<unknown>, _: object, partition: number) {
-  let position = 0;
-  for (const record of records) yield [[partition, position++], record];
-});
+const withPlaces = libraryTask(
+  "relational.place",
+  function* (records: Iterable<unknown>, _: object, partition: number) {
+    let position = 0;
+    for (const record of records) yield [[partition, position++], record];
+  },
+);
 
 /** Places that follow the order of `collect`. */
 export function numbered<T>(records: Dataset<T>): Dataset<Placed<T>> {
@@ -39,7 +45,10 @@ export function joinEqual<L, R>(left: Dataset<Pair<Key, L>>, right: Dataset<Pair
 const later = libraryTask("relational.later", (a: Placed<unknown>, b: Placed<unknown>) =>
   compareKeys(a[0], b[0]) > 0 ? a : b,
 );
-const underOwnKey = libraryTask("relational.rekey", ([place, [key, value]]: Placed<Pair>): Pair => [key, [place, value]]);
+const underOwnKey = libraryTask("relational.rekey", ([place, [key, value]]: Placed<Pair>): Pair => [
+  key,
+  [place, value],
+]);
 const withoutPlace = libraryTask("relational.unplace", ([, value]: Placed<unknown>): unknown => value);
 
 /** Of the (key, value) elements that share a key, the one whose place is last. */
