@@ -4,8 +4,8 @@ import type { Place } from "./language/syntax.js";
 import { isDistributed } from "./make-query.js";
 import type { LocalNames } from "./naming.js";
 import { Untranslatable, type Context, type Query, type Translation } from "./query.js";
+import { translateOnTiles } from "./tiled/translate.js";
 
-const translateOnTiles = (_query: Query, _context: Context): Translation | undefined => undefined;
 const translateOnDatasets = (query: Query, _context: Context): Translation => {
   throw new Untranslatable(query.body.at, "no translation on datasets", "");
 };

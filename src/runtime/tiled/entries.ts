@@ -28,7 +28,8 @@ export const batchEntries = libraryTask("tiled.batch", function* (entries: Itera
     held = 0;
   }
   for (const entry of entries) {
-    if (!Array.isArray(entry) || entry.length !== 2) throw new TypeError("a tiled array is built from (key, value) pairs");
+    if (!Array.isArray(entry) || entry.length !== 2)
+      throw new TypeError("a tiled array is built from (key, value) pairs");
     const indices = (sizes.length === 1 ? [entry[0]] : entry[0]) as number[];
     if (!Array.isArray(indices) || indices.length !== sizes.length || !indices.every(isInside)) continue;
     const key = indices.map((index) => Math.floor(Math.abs(index) / tileSize));

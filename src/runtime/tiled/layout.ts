@@ -42,7 +42,9 @@ export function layoutOf(
   const stranger = sources.find((source) => source.engine !== engine);
   if (stranger) {
     const engines = `one is on a ${stranger.engine.name} engine, and the result on another (${engine.name})`;
-    throw new Error(`the arrays of a comprehension must share one engine, but ${engines}; give each the same { engine }`);
+    throw new Error(
+      `the arrays of a comprehension must share one engine, but ${engines}; give each the same { engine }`,
+    );
   }
   const model = sources.find((source) => source.tileSize !== undefined);
   const { tileSize = model?.tileSize ?? DEFAULT_TILE_SIZE, plan } = options;

@@ -67,7 +67,8 @@ export function preparePasses(
     }
     const isRecut = given !== undefined || array.tileSize !== tileSize;
     const home = gridOf(array.rank, isRecut ? partitions : array.partitions);
-    const cut = (size: number, axis: number): ReturnType<typeof windows> => windows(axis, size, tileSize, ...reach[axis]);
+    const cut = (size: number, axis: number): ReturnType<typeof windows> =>
+      windows(axis, size, tileSize, ...reach[axis]);
     const tiles = isRecut ? regrid(array, covered.map(cut), home) : array.tiles;
     const leading = site === "operand" ? -1 : axes.indexOf(steps[0]);
     inputs.push(staysInPlace(placement, axes, home) ? tiles : route(tiles, placement, axes, leading));
@@ -75,7 +76,16 @@ export function preparePasses(
   });
 
   const [first = engine.range(0, partitions), ...others] = inputs;
-  const shared = { sizes, tileSize, ranges, placement, order, feeds, ...broadcasts, ...shippedValues(work.values ?? []) };
+  const shared = {
+    sizes,
+    tileSize,
+    ranges,
+    placement,
+    order,
+    feeds,
+    ...broadcasts,
+    ...shippedValues(work.values ?? []),
+  };
   return (run, zero) =>
     (first as Dataset<unknown>).zipPartitions(others, runPass, { ...shared, run, zero } as Pass).named("tile loops");
 }

@@ -93,7 +93,8 @@ function startTile(extents: readonly number[], ranges: readonly Range[], zero: n
   const cells = new Float64Array(cellCount(extents));
   const [[top, bottom], [left, right]] = [[0, 1], [0, 1], ...ranges].slice(-2);
   const width = extents.at(-1) ?? 1;
-  if (!Object.is(zero, 0)) for (let row = top; row < bottom; row++) cells.fill(zero, row * width + left, row * width + right);
+  if (!Object.is(zero, 0))
+    for (let row = top; row < bottom; row++) cells.fill(zero, row * width + left, row * width + right);
   return cells;
 }
 

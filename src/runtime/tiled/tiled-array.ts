@@ -51,7 +51,11 @@ export class TiledArray<R extends Rank = Rank> implements Layout {
   }
 
   /** The cells are in row-major order. They are read when an action needs them, so leave them unchanged. */
-  static fromCells<R extends Rank = Rank>(sizes: readonly number[], cells: Float64Array, layout: Layout): TiledArray<R> {
+  static fromCells<R extends Rank = Rank>(
+    sizes: readonly number[],
+    cells: Float64Array,
+    layout: Layout,
+  ): TiledArray<R> {
     if (cells.length !== cellCount(checkedSizes(sizes))) {
       throw new RangeError(`tiled(${sizes.join(", ")}) needs ${cellCount(sizes)} cells, not ${cells.length}`);
     }
@@ -115,7 +119,9 @@ export class TiledArray<R extends Rank = Rank> implements Layout {
     const cells = new Float64Array(cellCount(this.sizes));
     const width = this.sizes.at(-1)!;
     for await (const [key, tile] of this.tiles) {
-      forEachRun(this, key, (at, row, column, length) => cells.set(tile.subarray(at, at + length), row * width + column));
+      forEachRun(this, key, (at, row, column, length) =>
+        cells.set(tile.subarray(at, at + length), row * width + column),
+      );
     }
     return cells;
   }

@@ -52,3 +52,9 @@ export function inCoreRows(rows: readonly ArrayLike<number>[]): InCore {
   rows.forEach((row, at) => cells.set(row, at * width));
   return { sizes: [rows.length, width], cells };
 }
+
+/** A range's values are indices of tiles. */
+export function checkRangeStart(start: number): void {
+  if (!Number.isInteger(start))
+    throw new RangeError(`a range over tiles must start at a whole number, not ${start}; round it`);
+}
