@@ -1,14 +1,12 @@
 // Chooses a query's translation: on tiles if that applies, else on datasets if anything is distributed, else in core.
 import { translateInCore } from "./in-core.js";
+import { translateOnDatasets } from "./datasets/translate.js";
 import type { Place } from "./language/syntax.js";
 import { isDistributed } from "./make-query.js";
 import type { LocalNames } from "./naming.js";
-import { Untranslatable, type Context, type Query, type Translation } from "./query.js";
+import type { Context, Query, Translation } from "./query.js";
 import { translateOnTiles } from "./tiled/translate.js";
 
-const translateOnDatasets = (query: Query, _context: Context): Translation => {
-  throw new Untranslatable(query.body.at, "no translation on datasets", "");
-};
 
 export type Target = "core" | "tiles" | "datasets";
 

@@ -1,5 +1,7 @@
 // What comprehensions on datasets need beside Spark's vocabulary. A shuffle loses the order in which a comprehension
 // makes its elements, so where that order shows, each element carries its place: a key that sorts as the elements do.
+import { foldByKey, indexBy } from "../lists/groups.js";
+import { operands, sameValue, sparsify } from "../lists/sources.js";
 import type { Dataset } from "./dataset.js";
 import { compareKeys, type Key, type Pair } from "./keys.js";
 import { libraryTask } from "./library-tasks.js";
@@ -8,6 +10,10 @@ export type Placed<T> = [place: Key, element: T];
 /** A dataset whose type says nothing of its records. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- the comprehension alone says what they are
 export type UntypedDataset = Dataset<any>;
+
+// The loops within a task call these, as loops in core do.
+for (const [name, run] of Object.entries({ foldByKey, indexBy, operands, sameValue, sparsify }))
+  libraryTask(`lists.${name}`, run);
 
 const withPlaces = libraryTask(
   "relational.place",
@@ -29,7 +35,7 @@ export function indexed<T extends Pair>(entries: Dataset<T>): Dataset<Placed<T>>
   return entries.map(withKeyAsPlace).named("") as Dataset<Placed<T>>;
 }
 
-/** The elements in order of their places. It captures nothing but the library, so tasks may use it. */
+/** The elements in order of their places. */
 export const inOrder = libraryTask("relational.sort", <T>(placed: readonly Placed<T>[]): T[] =>
   placed.toSorted(([a], [b]) => compareKeys(a, b)).map(([, element]) => element),
 );
