@@ -10,9 +10,9 @@ import { TiledArray } from "../runtime/tiled/tiled-array.js";
 import { Interpretation } from "./interpreter/interpretation.js";
 import { List } from "./values.js";
 
-/** Any value but a dataset or a tiled array. */
+/** Any value but a dataset or a tiled array. With only optional members, it would match no array. */
 export type LocalHost =
-  | (object & ({ readonly engine?: never } | { readonly partitions?: never }))
+  | ({ valueOf(): unknown } & ({ readonly engine?: never } | { readonly partitions?: never }))
   | (number | string | boolean | bigint | null | undefined);
 
 /** An in-core array whose sources are still being computed. */
