@@ -1,6 +1,6 @@
 // The arrows between folders: frontend -> polyhedral -> recursion -> codegen, with ir and runtime beneath them.
 const PASSES = ["frontend", "polyhedral", "recursion", "codegen"];
-const COMPILER = `^src/((ir|${PASSES.join("|")})/|(compile|compiler|explain)\\.ts$)`;
+const COMPILER = `^src/((ir|${PASSES.join("|")})/|(compile|compiler|explain|comprehension/(expand|translate))\\.ts$)`;
 const COMPILER_PACKAGES = "node_modules/(ts-morph|@ts-morph|typescript|handlebars|prettier|wabt|koffi)/";
 
 const forbid = (name, from, to) => ({ name, severity: "error", from, to });

@@ -152,8 +152,9 @@ function replace(candidate: Candidate, shared: ModuleNames, warnings: Diagnostic
       notes: translated.notes.map(({ at, message, help }) => diagnose("TW303", use.template.spanAt(at), message, help)),
     };
   } catch (error) {
-    if (!(error instanceof Untranslatable)) throw error;
-    warnings.push(diagnose("TW302", use.template.spanAt(error.at), error.message, error.help));
+    if (!(error instanceof Error)) throw error;
+    const { at, help } = error instanceof Untranslatable ? error : { at: body.at, help: "split it into simpler ones" };
+    warnings.push(diagnose("TW302", use.template.spanAt(at), error.message, help));
     return undefined;
   }
 }

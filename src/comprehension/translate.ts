@@ -7,7 +7,6 @@ import type { LocalNames } from "./naming.js";
 import type { Context, Query, Translation } from "./query.js";
 import { translateOnTiles } from "./tiled/translate.js";
 
-
 export type Target = "core" | "tiles" | "datasets";
 
 export interface FiredRule {

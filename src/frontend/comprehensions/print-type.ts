@@ -57,7 +57,8 @@ export function printType(scope: TypeScope, type: ts.Type, depth = 0): string {
   const name = isNamed ? nameOf(scope, type.symbol) : undefined;
   // The buffer of a typed array is left out, as older versions of TypeScript demand.
   if (name && type.getProperty("BYTES_PER_ELEMENT")) return name;
-  if (name) return applied(name, values.slice(0, target?.typeParameters?.length ?? 0));
+  if (name)
+    return applied(name, values.slice(target?.outerTypeParameters?.length, target?.typeParameters?.length ?? 0));
   if (isNamed && type.symbol.flags & ts.SymbolFlags.Class) return UNSPELT;
   const value =
     packageNameOf(type.symbol) && checker.resolveName(type.symbol.name, scope.at, ts.SymbolFlags.Value, true);
