@@ -1,6 +1,7 @@
 // Comprehensions that reduce: by key, through a join, or to one total.
 import type { Comprehension, Expression, Monoid } from "../language/syntax.js";
 import { printCombine, printZero } from "../loops/monoids.js";
+import { fromLinear, linear } from "../rules/linear.js";
 import type { Grouping, Reduction } from "../rules/reductions.js";
 import { Scope } from "../rules/scope.js";
 import * as tree from "../rules/tree.js";
@@ -115,13 +116,15 @@ export function translateGroups(writer: Writer, grouping: Grouping, sizes: reado
     grouped.push(variable);
   }
 
+  const collected = (node: Expression): Expression =>
+    node.kind === "tuple" ? tree.mapChildren(node, collected) : fromLinear(linear(node), at);
   const after = new Space(query.hosts, context);
   for (const variable of grouped) after.declare(variable, true);
   const cells = grouping.reductions.map(({ name }) => context.fresh(`${name}Cell`));
   after.add([
     ...tree
       .patternNames(grouping.key)
-      .map((name) => tree.bind(tree.name(name, at), before.resolve(tree.name(name, at)))),
+      .map((name) => tree.bind(tree.name(name, at), collected(before.resolve(tree.name(name, at))))),
     ...grouping.reductions.map((each, position) =>
       tree.bind(tree.name(each.name, at), foldOf(each, before).result(tree.name(cells[position], at))),
     ),
@@ -160,7 +163,7 @@ export function translateGroups(writer: Writer, grouping: Grouping, sizes: reado
     work,
     `[${reductions.join(", ")}]`,
   ];
-  const groups = writer.define("groups", `${context.runtime("reduceTiles")}(${given.join(", ")})`);
+  const groups = writer.define("groups", `${context.runtime("reduceTiles")}<${keys.length}>(${given.join(", ")})`);
   if (isDone) return `${groups}.totals[0]!`;
 
   folds.forEach(({ wish }, position) => {

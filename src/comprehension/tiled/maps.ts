@@ -49,7 +49,7 @@ export function storeValues(
     context.fired("shift-tiles", `tiles go to the tiles of (${keys}) that need them`);
   else context.fired("preserve-tiling", `each tile of (${keys}) is computed from the tiles at the same place`);
   writer.step(`compute each tile with ${functions[0]}`, false);
-  return `${context.runtime("mapTiles")}(${layout}, [${sizes.join(", ")}], ${work}, ${functions[0]})`;
+  return `${context.runtime("mapTiles")}<${sizes.length}>(${layout}, [${sizes.join(", ")}], ${work}, ${functions[0]})`;
 }
 
 export function translateMap(writer: Writer, space: Space, head: Expression, sizes: readonly string[]): string {
@@ -130,5 +130,5 @@ function translateMove(
     `each index of the key depends on one of ${keys.join(", ")}, so whole rows and columns move`,
   );
   writer.step("send parts of each tile to the tiles that they move to", true);
-  return `${context.runtime("moveTiles")}(${layout}, [${sizes.join(", ")}], ${array}, [${shifts.join(", ")}])`;
+  return `${context.runtime("moveTiles")}<${sizes.length}>(${layout}, [${sizes.join(", ")}], ${array}, [${shifts.join(", ")}])`;
 }

@@ -4,40 +4,40 @@ import { gridOf, type KeyedTile, type Layout } from "./layout.js";
 import { preparePasses, type Site } from "./passes.js";
 import { regrid } from "./regrid.js";
 import { addEmptyTiles, mergeTiles } from "./tasks.js";
-import { TiledArray } from "./tiled-array.js";
+import { TiledArray, type Rank } from "./tiled-array.js";
 import type { Range, Reduction, TileFunction, Work } from "./work.js";
 
-function completed(tiles: Dataset<KeyedTile>, sizes: readonly number[], { tileSize, partitions }: Layout): TiledArray {
+function completed<R extends Rank>(tiles: Dataset<KeyedTile>, sizes: readonly number[], { tileSize, partitions }: Layout): TiledArray<R> {
   const grid = gridOf(sizes.length, partitions);
   const all = tiles.mapPartitions(addEmptyTiles, { sizes, tileSize, grid }).named("");
   return new TiledArray(sizes, tileSize, all.assumePartitionedBy(grid));
 }
 
 /** Computes each tile where it belongs. Operands that are tiled and subscripted as the result is are not shuffled. */
-export function mapTiles(layout: Layout, sizes: readonly number[], work: Work, run: TileFunction): TiledArray {
+export function mapTiles<R extends Rank>(layout: Layout, sizes: readonly number[], work: Work, run: TileFunction): TiledArray<R> {
   return completed(preparePasses(work, sizes, "result", layout)(run, 0), sizes, layout);
 }
 
-export interface Groups {
+export interface Groups<R extends Rank> {
   /** An array for each reduction. Its cells outside `ranges` mean nothing. */
-  readonly totals: readonly TiledArray[];
+  readonly totals: readonly TiledArray<R>[];
   /** Of the keys that have any terms to go through. */
   readonly ranges: readonly Range[];
 }
 
 /** At the "result" site, each cell gets its terms in order. At the others, partitions' totals are reduced by key. */
-export function reduceTiles(
+export function reduceTiles<R extends Rank>(
   layout: Layout,
   sizes: readonly number[],
   site: Site,
   work: Work,
   reductions: readonly Reduction[],
-): Groups {
+): Groups<R> {
   const pass = preparePasses(work, sizes, site, layout);
   const grid = gridOf(sizes.length, layout.partitions);
   const totals = reductions.map(({ run, zero, combine }) => {
     const tiles = pass(run, zero);
-    return completed(site === "result" ? tiles : tiles.reduceByKey(mergeTiles, grid, { combine }), sizes, layout);
+    return completed<R>(site === "result" ? tiles : tiles.reduceByKey(mergeTiles, grid, { combine }), sizes, layout);
   });
   const all = Object.values(work.ranges);
   const hasTerms = all.every(([from, to]) => from < to);
@@ -59,12 +59,12 @@ export interface Shift {
   to(index: number): number;
 }
 
-export function moveTiles(
+export function moveTiles<R extends Rank>(
   { tileSize, partitions }: Layout,
   sizes: readonly number[],
   array: TiledArray,
   shifts: readonly Shift[],
-): TiledArray {
+): TiledArray<R> {
   const maps = shifts.map(({ axis, range, to }, along) => {
     const origins = new Float64Array(sizes[along]).fill(-1);
     // A typed array ignores a store at anything but one of its indices.

@@ -6,7 +6,7 @@ import { cellCount, countFrom, extentsOf, forEachRun, gridOf, keysIn, layoutOf }
 import type { KeyedTile, Layout, Shape, TiledOptions } from "./layout.js";
 import { regrid, windows } from "./regrid.js";
 
-type Rank = 1 | 2;
+export type Rank = 1 | 2;
 type Index<R extends Rank> = R extends 1 ? number : [number, number];
 type Nested<R extends Rank> = R extends 1 ? number[] : number[][];
 
