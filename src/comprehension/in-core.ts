@@ -39,7 +39,9 @@ function isOnlySource(body: Expression, host: number): boolean {
 function iteratorsToKeep(body: Expression, hosts: readonly Host[]): number[] {
   const mayBeIterator = ({ storage, type }: Host): boolean =>
     storage.kind === "other" || (storage.kind === "items" && !/^(Readonly)?(Set|Map)</.test(type));
-  const uses = sourcesIn(body).flatMap((node) => (node.kind === "host" && mayBeIterator(hosts[node.host]) ? [node] : []));
+  const uses = sourcesIn(body).flatMap((node) =>
+    node.kind === "host" && mayBeIterator(hosts[node.host]) ? [node] : [],
+  );
   const outermost = body.kind === "reduce" ? body.of : body;
   const first = outermost.kind === "comprehension" ? outermost.qualifiers.slice(0, 1).map(operandOf)[0] : outermost;
   return uses.every((use) => use === first) ? [] : [...new Set(uses.map(({ host }) => host))];

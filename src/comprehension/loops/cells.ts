@@ -3,6 +3,7 @@ import { printPattern as showPattern } from "../language/print.js";
 import type { Comprehension, Expression, Monoid, Pattern, Qualifier } from "../language/syntax.js";
 import { eliminateGroupBy, ZEROS } from "../rules/eliminate-group-by.js";
 import { distinctHeads } from "../rules/existence.js";
+import { gatherWindows } from "../rules/gather.js";
 import { withinRange } from "../rules/linear.js";
 import { analyseGroupBy, type Grouping, type Reduction } from "../rules/reductions.js";
 import type { Scope } from "../rules/scope.js";
@@ -81,7 +82,7 @@ export function fillCells(node: Comprehension, output: Output, scope: Scope): st
   const ungrouped = eliminateGroupBy(grouping, scope);
   if (ungrouped) return fillCells(ungrouped, output, scope);
   if (lets.length === 0 && !accumulate && !seen && fitsCells(grouping, parts.slice(0, -1), scope))
-    return groupIntoCells(grouping, parts, output, scope);
+    return gatherIntoCells(grouping, parts, output, scope) ?? groupIntoCells(grouping, parts, output, scope);
   const rest = inRange([...grouping.after, ...lets], parts, output, scopeOfGroups(grouping, scope));
   return printGrouping({ ...grouping, after: rest.qualifiers, head: rest.head }, scope, store);
 }
@@ -96,6 +97,52 @@ function fitsCells(grouping: Grouping, subscripts: readonly Expression[], outer:
   const isNumeric = ({ monoid, of }: Reduction): boolean =>
     ["+", "*", "min", "max", "count"].some((known) => known === monoid) && scope.shapeOf(of).kind !== "string";
   return tree.patternNames(grouping.key).sort().join() === names.sort().join() && grouping.reductions.every(isNumeric);
+}
+
+/** Finishes one group at a time, so that its reductions are variables. */
+function gatherIntoCells(
+  grouping: NumericGrouping,
+  parts: Expression[],
+  output: Output,
+  outer: Scope,
+): string | undefined {
+  const { before, key, after } = grouping;
+  if (before.some(({ kind }) => kind === "group")) return undefined;
+  const { scope, report } = outer.tentative();
+  const [subscripts, result] = [parts.slice(0, -1), parts[parts.length - 1]];
+  const keys = subscripts.flatMap((subscript) => [...tree.freeNames(subscript)]);
+  const values = tree.tuple(
+    grouping.reductions.map(({ of }) => of),
+    key.at,
+  );
+  const gathered = gatherWindows(tree.comprehension(values, before), keys, output.extents, scope);
+  if (!gathered) return undefined;
+  const { head, qualifiers } = simplify(gathered, scope);
+  const isKeyLoop = (one: Qualifier): boolean => one.kind === "generator" && keys.includes(tree.boundNames([one])[0]);
+  const inner = qualifiers.findIndex((one) => one.kind === "generator" && !isKeyLoop(one));
+  if (inner < 0 || qualifiers.filter(isKeyLoop).length < keys.length) return undefined;
+  report();
+
+  const counted = grouping.reductions.find(({ monoid }) => monoid === "count")?.name;
+  const count = counted ?? outer.context.fresh("count");
+  const folds = grouping.reductions.map(
+    ({ name, monoid }) => ({ name, monoid: monoid === "count" ? "+" : monoid }) as const,
+  );
+  const fold: Emit = (element, known) =>
+    folds
+      .map(({ name, monoid }, at) => printFold(monoid, name, printer(known).number(itemsOf(element)[at]), known))
+      .concat(counted ? [] : [`${count} += 1;`])
+      .join("\n");
+  const store: Emit = (value, known) =>
+    `${output.cells}[${printOffset(keys, output.extents)}] = ${printer(known).number(value)};`;
+  return printSimplified(tree.comprehension(head, qualifiers.slice(0, inner)), outer, (_, known) =>
+    [
+      ...folds.map(({ name, monoid }) => `let ${name} = ${ZEROS[monoid]};`),
+      ...(counted ? [] : [`let ${count} = 0;`]),
+      printSimplified(tree.comprehension(head, qualifiers.slice(inner)), known, fold),
+      `if (${count} > 0) {\n${printLoops(tree.comprehension(result, after), scopeOfGroups(grouping, outer), store)}\n}`,
+    ].join("\n"),
+  );
 }
 
 /** Each reduction gets an array shaped like the output. The first is the output itself. */

@@ -63,8 +63,7 @@ function printReduction({ monoid, of }: Extract<Expression, { kind: "reduce" }>,
 
 /** Statements that end by returning the value. */
 export function printReturn(node: Expression, scope: Scope): string {
-  if (!["reduce", "comprehension", "range"].includes(node.kind))
-    return `return ${printExpression(node, scope)};`;
+  if (!["reduce", "comprehension", "range"].includes(node.kind)) return `return ${printExpression(node, scope)};`;
   const result = scope.context.fresh(node.kind === "reduce" ? "total" : "items");
   const push: Emit = (head, inner) => `${result}.push(${printExpression(head, inner)});`;
   const work =
@@ -162,6 +161,8 @@ export function printSimplified(node: Comprehension, outer: Scope, emit: Emit): 
     }
     const target = printPattern(qualifier.pattern) || context.fresh("_");
     const rest = (): string => from(position + 1, scope.after([qualifier]));
+    if (qualifier.kind === "let" && qualifier.pattern.kind === "name" && qualifier.value.kind === "reduce")
+      return `${printReduction(qualifier.value, target, scope)}\n${rest()}`;
     if (qualifier.kind !== "generator")
       return `const ${target} = ${printExpression(tree.operandOf(qualifier), scope)};\n${rest()}`;
     if (qualifier.source.kind === "range") return `${printRange(target, qualifier.source, scope)} {\n${rest()}\n}`;

@@ -19,10 +19,12 @@ function withoutLoop(node: Comprehension, position: number, scope: Scope): Quali
   const { at } = inner.to;
   const reach = tree.name(scope.context.fresh("reach"), at);
   const ends = tree.comprehension(inner.to, [node.qualifiers[position]]);
-  const longest = [
-    tree.bind(reach, { kind: "reduce", monoid: "max", of: ends, at }),
-    tree.counting(inner.counter, inner.from, reach),
-  ];
+  const longest = [tree.bind(reach, { kind: "reduce", monoid: "max", of: ends, at })];
+  // A nest takes no bound from data, so the reach is a guard wherever another bound is left.
+  const others = inner.to.kind === "math" && inner.to.name === "min" ? inner.to.values : [];
+  const limit = others.findLast((end) => !uses(end) && scope.isInteger(end));
+  longest.push(tree.counting(inner.counter, inner.from, limit ?? reach));
+  if (limit) longest.push(tree.guard(tree.binary("<", tree.name(inner.counter, at), reach)));
   return node.qualifiers
     .toSpliced(position, 1)
     .flatMap((qualifier) => (qualifier === users[0] ? longest : [qualifier]));

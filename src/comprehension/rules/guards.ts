@@ -5,6 +5,8 @@ import { difference, fromLinear, solve } from "./linear.js";
 import { isNumeric, type Scope } from "./scope.js";
 import { boundNames, counting, descendants, mentions, sameTree } from "./tree.js";
 
+const LONGEST_WINDOW = 32;
+
 type Equality = Extract<Qualifier, { kind: "guard" }> & { readonly test: Extract<Expression, { kind: "binary" }> };
 
 export interface Counter {
@@ -76,6 +78,10 @@ function asBound(test: Expression, counter: string, scope: Scope): { from?: Expr
   return isEnd && isNumeric(scope.shapeOf(high)) ? { to: high } : undefined;
 }
 
+/** A few fixed steps. The nest compiler's analysis copes with tests inside these, but not with sliding bounds. */
+const isWindow = ({ from, to }: Counter): boolean =>
+  from.kind === "literal" && to.kind === "literal" && Number(to.value) - Number(from.value) <= LONGEST_WINDOW;
+
 /** Expects hoisted guards. A guard on data stays a guard, since a bound from data keeps a nest from compiling. */
 export function guardsIntoBounds(node: Comprehension, outer: Scope): Comprehension {
   const scope = outer.after(node.qualifiers);
@@ -86,7 +92,7 @@ export function guardsIntoBounds(node: Comprehension, outer: Scope): Comprehensi
     const loop = position < 0 ? undefined : asCounter(qualifiers[position], scope);
     const test = qualifier.kind === "guard" && cannotFail(qualifier.test) ? qualifier.test : undefined;
     const bound = loop && test && !mentions(test, data) ? asBound(test, loop.counter, scope) : undefined;
-    if (!loop || !test || !bound) {
+    if (!loop || !test || !bound || (isWindow(loop) && (bound.from ?? bound.to)?.kind !== "literal")) {
       qualifiers.push(qualifier);
       continue;
     }

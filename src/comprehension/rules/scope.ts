@@ -48,6 +48,14 @@ export class Scope {
     return new Scope([...hosts], context, new Map([...integers, ...extents].map((name) => [name, INTEGER])));
   }
 
+  /** The same scope for a rule that may come to nothing. What fires is held back until `report` is called. */
+  tentative(): { scope: Scope; report: () => void } {
+    const held: [string, string][] = [];
+    const context: Context = { ...this.context, fired: (rule, detail) => void held.push([rule, detail]) };
+    const report = (): void => held.forEach(([rule, detail]) => this.context.fired(rule, detail));
+    return { scope: new Scope(this.hosts, context, this.shapes), report };
+  }
+
   /** The position of a host that a rule needs, such as one array of a sparse matrix. */
   hostFor(host: Host): number {
     const known = this.hosts.findIndex(({ name }) => name === host.name);
