@@ -48,17 +48,23 @@ async function compare(program: Program, modules, engine: Engine): Promise<strin
 /** The programs share a module, since most of the time of a small build is fixed. */
 export async function checkPrograms(programs: readonly Program[], engine: Engine): Promise<Finding[]> {
   const findings: Finding[] = [];
+  const text = IMPORTS + programs.map((program) => program.text).join("");
   let modules;
   try {
-    modules = await build(IMPORTS + programs.map(({ text }) => text).join(""), { allowWarnings: true });
+    modules = await build(text, { allowWarnings: true });
   } catch (error) {
     if (programs.length === 1) return [{ program: programs[0], failure: `the build failed: ${error.stack}` }];
     for (const program of programs) findings.push(...(await checkPrograms([program], engine)));
     return findings;
   }
-  for (const [at, program] of programs.entries()) {
+  const targetOf = (program: Program) => {
+    const start = text.indexOf(program.text);
+    return modules.comprehensions.find(({ span }) => span.start > start && span.start < start + program.text.length)
+      ?.target;
+  };
+  for (const program of programs) {
     const failure = await compare(program, modules, engine).catch((error) => `the interpreter failed: ${error.stack}`);
-    findings.push({ program, target: modules.comprehensions[at].target, failure });
+    findings.push({ program, target: targetOf(program), failure });
   }
   return findings;
 }
