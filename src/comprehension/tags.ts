@@ -10,10 +10,16 @@ import { TiledArray } from "../runtime/tiled/tiled-array.js";
 import { Interpretation } from "./interpreter/interpretation.js";
 import { List } from "./values.js";
 
-/** Any value but a dataset or a tiled array. With only optional members, it would match no array. */
+/** Any value but a dataset or a tiled array. */
 export type LocalHost =
-  | ({ valueOf(): unknown } & ({ readonly engine?: never } | { readonly partitions?: never }))
+  | (object & ({ readonly engine?: never } | { readonly partitions?: never }))
   | (number | string | boolean | bigint | null | undefined);
+
+/**
+ * TypeScript first looks for an overload of which the arguments are strict subtypes, and no object is one of `LocalHost`.
+ * An optional member keeps the overload for distributed hosts out of that round too.
+ */
+type TriedLast = TemplateStringsArray & { readonly triedLast?: never };
 
 /** An in-core array whose sources are still being computed. */
 export type Pending<R extends { toArray(): unknown }> = Promise<R> & { toArray(): Promise<ReturnType<R["toArray"]>> };
@@ -21,7 +27,7 @@ export type Pending<R extends { toArray(): unknown }> = Promise<R> & { toArray()
 /** It returns a promise exactly when a host is distributed. */
 export interface InCoreTag<R, Later = Promise<R>> {
   (strings: TemplateStringsArray, ...hosts: LocalHost[]): R;
-  (strings: TemplateStringsArray, ...hosts: unknown[]): Later;
+  (strings: TriedLast, ...hosts: unknown[]): Later;
 }
 
 export interface ArrayTag<R extends { toArray(): unknown }> extends InCoreTag<R, Pending<R>> {
@@ -117,7 +123,7 @@ dataset.defaultEngine = (): Engine => defaultEngine();
 
 /** One value, such as a total aggregation. */
 export function scalar<T = number>(strings: TemplateStringsArray, ...hosts: LocalHost[]): T;
-export function scalar<T = number>(strings: TemplateStringsArray, ...hosts: unknown[]): Promise<T>;
+export function scalar<T = number>(strings: TriedLast, ...hosts: unknown[]): Promise<T>;
 export function scalar(strings: TemplateStringsArray, ...hosts: unknown[]): unknown {
   return new Interpretation(strings, hosts, { kind: "scalar" }).value();
 }
@@ -130,7 +136,7 @@ function fromItems<T>(items: T[] | Promise<T[]>): List<T> | Pending<List<T>> {
 
 /** The elements themselves, in order. */
 export function list<T = unknown>(strings: TemplateStringsArray, ...hosts: LocalHost[]): List<T>;
-export function list<T = unknown>(strings: TemplateStringsArray, ...hosts: unknown[]): Pending<List<T>>;
+export function list<T = unknown>(strings: TriedLast, ...hosts: unknown[]): Pending<List<T>>;
 export function list(strings: TemplateStringsArray, ...hosts: unknown[]): unknown {
   return finished(new Interpretation(strings, hosts, { kind: "list" }).items(), (items) => new List(items));
 }
