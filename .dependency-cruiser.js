@@ -43,7 +43,7 @@ export default {
     forbid("nothing-needs-the-cli", { pathNot: "^src/cli/" }, { path: "^src/cli/" }),
     forbid(
       "runtime-entry-loads-no-compiler",
-      { path: "^(src/runtime/v1\\.ts$|generated/)" },
+      { path: "^(src/(index|runtime/v1)\\.ts$|generated/)" },
       { path: `${COMPILER}|${COMPILER_PACKAGES}`, reachable: true },
     ),
   ],

@@ -125,7 +125,9 @@ function readTagsIfShallow(path: string, source: string): TaggedModule | undefin
 function replace(candidate: Candidate, shared: ModuleNames, warnings: Diagnostic[]): Replaced | undefined {
   const { use, body, isCast } = candidate;
   const { module, added } = shared;
-  const name = new Names([...module.identifiers, ...added]).fresh(`${use.around}Comprehension`);
+  const name = new Names([...module.identifiers, ...added]).fresh(
+    use.around ? `${use.around}Comprehension` : "comprehension",
+  );
   added.add(name);
   const names = new LocalNames(shared);
   try {

@@ -141,7 +141,11 @@ function isOnlyTraversed(tree: Expression, host: number): boolean {
 }
 
 function makeBuilder({ kind, rank }: TagUse, tag: string, constant: (wish: string, value: string) => string): Builder {
-  if (kind === "custom") return { kind, tag, create: `${tag}.create()`, put: constant("put", `${tag}.put`) };
+  if (kind === "custom") {
+    // No type ties a builder's elements to the comprehension's.
+    const put = constant("put", `${tag}.put as (storage: unknown, element: unknown) => void`);
+    return { kind, tag, create: `${tag}.create()`, put };
+  }
   if (kind === "scalar" || kind === "list" || kind === "dataset") return { kind, tag };
   const wishes = rank === 1 ? ["length"] : ["rows", "columns"];
   return { kind, tag, sizes: wishes.map((wish, axis) => constant(wish, `${tag}.sizes[${axis}]`)) };

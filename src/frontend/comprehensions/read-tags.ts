@@ -34,7 +34,7 @@ export interface TagUse extends TagKind {
   readonly span: Span;
   readonly tag: Span;
   /** The function or variable that it is in. */
-  readonly around: string;
+  readonly around?: string;
   readonly template: Template;
   readonly hosts: readonly (HostValue & { readonly span: Span; readonly isSequence: boolean })[];
   readonly tagType: string;
@@ -163,7 +163,7 @@ function readSparsifier(scope: TypeScope, type: ts.Type, depth: number): Sparsif
   return { template: readTemplate(found.template.template), owner: found.owner, hosts };
 }
 
-function nameAround(node: ts.Node): string {
+function nameAround(node: ts.Node): string | undefined {
   const named = (holds: (one: ts.Node) => boolean): string | undefined => {
     for (let outer = node.parent; outer; outer = outer.parent) {
       const name = holds(outer) ? ts.getNameOfDeclaration(outer as ts.Declaration) : undefined;
@@ -171,5 +171,5 @@ function nameAround(node: ts.Node): string {
     }
     return undefined;
   };
-  return named(ts.isFunctionLike) ?? named(ts.isVariableDeclaration) ?? "the";
+  return named(ts.isFunctionLike) ?? named(ts.isVariableDeclaration);
 }
