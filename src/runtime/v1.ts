@@ -14,4 +14,4 @@ export { operands, rereadable, sameValue, sparsify } from "./lists/sources.js";
 export { layoutOf } from "./tiled/layout.js";
 export { mapTiles, moveTiles, reduceTiles, totalOfTiles } from "./tiled/operations.js";
 export { TiledArray } from "./tiled/tiled-array.js";
-export { checkRangeStart, inCoreList, inCoreRows } from "./tiled/work.js";
+export { checkRangeStart, inCoreList, inCoreOnes, inCoreRows } from "./tiled/work.js";

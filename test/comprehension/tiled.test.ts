@@ -109,8 +109,12 @@ const INPUTS = [
   given([0, 2], [2, 2], [2, 2], { tileSize: 5, partitions: 2 }),
 ];
 
+// A stored array's tiles are read in place where they can be.
+INPUTS[0].A.cache();
+INPUTS[1].A.cache();
+
 const valueOf = async (result) => (result.toArray ? result.toArray() : result);
-const built = await build(moduleOf(CASES), { allowWarnings: true, backend: "js" });
+const built = await build(moduleOf(CASES), { backend: "js" });
 
 describe("on tiles", () => {
   test.each(Object.keys(CASES))("%s gives the interpreter's result", async (name) => {
@@ -130,7 +134,24 @@ describe("on tiles", () => {
       return engine.metrics().shuffledBytes - before;
     };
     expect([await shuffled("add"), await shuffled("generated"), await shuffled("ragged")]).toEqual([0, 0, 0]);
-    expect(await shuffled("product")).toBeLessThan(0.8 * (await shuffled("byJoin")));
+    const unstored = await shuffled("product");
+    expect(unstored).toBeLessThan(0.8 * (await shuffled("byJoin")));
+    input.A.cache();
+    input.B.cache();
+    expect(await shuffled("product")).toBeLessThan(0.6 * unstored);
+  });
+
+  test("only the loops that call a user's monoid are left unvectorised", () => {
+    const slow = built.messages.filter((message) => message.includes("TW303"));
+    expect(slow.map((message) => message.includes("${last}/"))).toEqual([true]);
+    expect(built.code).toContain("productComprehensionSumLoops.run(");
+  });
+
+  test("what does not fit runs on datasets, with a note", async () => {
+    const halves = ["tiled(n)", `[ (h, max/a) | ${CELLS}, group by h : Math.floor(i / 2) ]`];
+    const { comprehensions, messages, generated, source } = await build(moduleOf({ halves }));
+    expect([comprehensions[0].target, messages[0]]).toEqual(["datasets", expect.stringContaining("cell by cell")]);
+    expect(await generated.halves(INPUTS[0]).toArray()).toEqual(await source.halves(INPUTS[0]).toArray());
   });
 
   test("arrays of two engines are named", () => {

@@ -1,5 +1,5 @@
 // Qualifiers as a space of integer variables, the cells that each point reads, and what limits the points.
-import type { Expression, Pattern, Place, Qualifier } from "../language/syntax.js";
+import type { Expression, Pattern, Qualifier } from "../language/syntax.js";
 import type { Context, Host } from "../query.js";
 import { splitGuards } from "../rules/desugar.js";
 import { difference, fromLinear, linear, type Linear } from "../rules/linear.js";
@@ -25,8 +25,6 @@ export class Space {
   guards: Expression[] = [];
   /** The starts of ranges that only a run can show to be whole numbers. */
   readonly starts: Expression[] = [];
-  /** The name of each result of `integer`, by its code. */
-  readonly integers = new Map<string, string>();
   private readonly values = new Map<string, Expression>();
 
   constructor(
@@ -78,12 +76,6 @@ export class Space {
     for (const [name, known] of this.values) this.values.set(name, rewrite(known));
     if (!this.values.has(variable)) this.values.set(variable, value);
     this.variables = this.variables.filter((other) => other !== variable);
-  }
-
-  /** Stands for a whole number that generated code computes, such as an array's size. */
-  integer(code: string, at: Place): Expression {
-    if (!this.integers.has(code)) this.integers.set(code, this.context.fresh("size"));
-    return tree.name(this.integers.get(code)!, at);
   }
 
   read(name: string, source: Source, subscripts: readonly Expression[]): void {

@@ -1,4 +1,5 @@
 // Decides which variables of a space are cut into tiles, and what each tile of them reads.
+import { print } from "../language/print.js";
 import type { BinaryOperator, Expression } from "../language/syntax.js";
 import { fromLinear, type Linear } from "../rules/linear.js";
 import * as tree from "../rules/tree.js";
@@ -153,6 +154,7 @@ export function tile(
   code: (node: Expression) => string,
 ): Tiling {
   const anchors = [...keys, ...anchorSteps(keys, space)];
+  guardWindows(space);
   const inner = new Map<string, [number, number]>();
   for (const variable of space.variables) {
     const range = anchors.includes(variable) ? undefined : constantRange(variable, space);
@@ -197,7 +199,6 @@ export function tile(
       }
       if (reach[1] - reach[0] > 2 * WIDEST_REACH) throw new Misfit(at, "this subscript ranges too far from its index");
       if (sum.terms.length === 1) limit(variable, within(source.sizes[axis], sum.constant));
-      else guards.push(...insideGuards(fromLinear(sum, at), source.sizes[axis], space));
       return { variable, reach };
     });
     const axes = placed.map(({ variable }) => variable);
@@ -225,9 +226,27 @@ export function tile(
   return { keys, steps, inner, pinned, bounds, operands, guards };
 }
 
-function insideGuards(subscript: Expression, size: string, space: Space): Expression[] {
-  const { at } = subscript;
-  return [tree.binary(">=", subscript, tree.literal(0, at)), tree.binary("<", subscript, space.integer(size, at))];
+/**
+ * Whether a subscript with an offset is inside its array is read from a list of ones, which tiles pad with zeros. As a
+ * bound it would make the loops too irregular to vectorise.
+ */
+function guardWindows(space: Space): void {
+  const { context } = space;
+  const seen = new Set<string>();
+  subscriptsOf(space).forEach((sums, position) => {
+    const { source, subscripts } = space.reads[position];
+    sums.forEach((sum, axis) => {
+      const { at } = subscripts[axis];
+      const subscript = fromLinear(sum, at);
+      const test = `${print(subscript)} < ${source.sizes[axis]}`;
+      if (sum.terms.length === 1 || seen.has(test)) return;
+      seen.add(test);
+      const name = context.fresh("inside");
+      const array = `${context.runtime("inCoreOnes")}(${source.sizes[axis]})`;
+      space.read(name, { name, array, sizes: [source.sizes[axis]], isTiled: false }, [subscript]);
+      space.guards.push(tree.binary(">", tree.name(name, at), tree.literal(0, at)));
+    });
+  });
 }
 
 /** Whether one key's points come in the comprehension's order, when tiles are taken in order. */

@@ -21,8 +21,7 @@ export function translateOnTiles(query: Query, context: Context): Translation | 
     const body = normalise(query, context);
     if (!("sizes" in builder)) return writer.finish(writer.code(translateScalar(writer, body)), true);
     const array = translateArray(writer, body, builder.sizes);
-    if (builder.kind === "tiled")
-      return writer.finish(array, false);
+    if (builder.kind === "tiled") return writer.finish(array, false);
     writer.step("collect the tiles", false);
     return writer.finish(`${builder.tag}.fromCells(await ${array}.toCells())`, true);
   } catch (error) {

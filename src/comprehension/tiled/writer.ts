@@ -92,7 +92,7 @@ export class Writer {
       return `{ array: ${source.array}, axes: ${JSON.stringify(axes)}${margin} }`;
     });
     const ranges = [...tiling.keys, ...tiling.steps].map((name) => `${name}: [${printRange(tiling, name).join(", ")}]`);
-    const values = [...space.integers.keys(), ...given.map(({ name }) => name)];
+    const values = given.map(({ name }) => name);
     const fields = [`ranges: { ${ranges.join(", ")} }`, `operands: [${operands.join(", ")}]`];
     if (values.length > 0) fields.push(`values: [${values.join(", ")}]`);
     const functions = terms.map((term) => this.tileFunction(space, tiling, term, given));
@@ -149,7 +149,7 @@ export class Writer {
     ];
     const term = tree.substitute(value, meanings);
 
-    const integers = [...[...limits.values()].flat(), ...space.integers.values()];
+    const integers = [...limits.values()].flat();
     const numbers = (names: readonly string[]): string[] => names.map((name) => `${name}: number`);
     const parameters = [
       ...[output, ...tiles].flatMap(({ name, extents }) => [`${name}: Float64Array`, ...numbers(extents)]),

@@ -7,14 +7,23 @@ import { addEmptyTiles, mergeTiles } from "./tasks.js";
 import { TiledArray, type Rank } from "./tiled-array.js";
 import type { Range, Reduction, TileFunction, Work } from "./work.js";
 
-function completed<R extends Rank>(tiles: Dataset<KeyedTile>, sizes: readonly number[], { tileSize, partitions }: Layout): TiledArray<R> {
+function completed<R extends Rank>(
+  tiles: Dataset<KeyedTile>,
+  sizes: readonly number[],
+  { tileSize, partitions }: Layout,
+): TiledArray<R> {
   const grid = gridOf(sizes.length, partitions);
   const all = tiles.mapPartitions(addEmptyTiles, { sizes, tileSize, grid }).named("");
   return new TiledArray(sizes, tileSize, all.assumePartitionedBy(grid));
 }
 
 /** Computes each tile where it belongs. Operands that are tiled and subscripted as the result is are not shuffled. */
-export function mapTiles<R extends Rank>(layout: Layout, sizes: readonly number[], work: Work, run: TileFunction): TiledArray<R> {
+export function mapTiles<R extends Rank>(
+  layout: Layout,
+  sizes: readonly number[],
+  work: Work,
+  run: TileFunction,
+): TiledArray<R> {
   return completed(preparePasses(work, sizes, "result", layout)(run, 0), sizes, layout);
 }
 

@@ -3,7 +3,7 @@ import type { Dataset } from "../dataset/dataset.js";
 import { countFrom, gridOf, type KeyedTile, type Layout } from "./layout.js";
 import { spansOf, staysInPlace, type Placement } from "./placement.js";
 import { regrid, windows } from "./regrid.js";
-import { dropRoute, replicate, runPass, ungroup, type Feed, type Pass } from "./tasks.js";
+import { dropRoute, replicate, runPass, ungroup, type Feed, type Pass, type Route } from "./tasks.js";
 import type { Operand, TileFunction, Work } from "./work.js";
 
 /** The work is done where the result's tiles lie, where the first operand with every variable lies, or by join key. */
@@ -23,9 +23,10 @@ function placeWork(work: Work, rank: number, site: Site, layout: Layout): Placem
 }
 
 /** With `leading`, the tiles arrive in order of that axis, and wait on disk if they must. */
-function route(tiles: Dataset<KeyedTile>, placement: Placement, axes: number[], leading: number): Dataset<KeyedTile> {
+function route(tiles: Dataset<KeyedTile>, way: Route): Dataset<KeyedTile> {
+  const { placement, leading } = way;
   const byPartition = gridOf(1, placement.grid.partitions);
-  const copies = tiles.flatMap(replicate, { placement, axes, leading }).named("send tiles").partitionBy(byPartition);
+  const copies = tiles.flatMap(replicate, way).named("send tiles").partitionBy(byPartition);
   return (leading < 0 ? copies.map(dropRoute) : copies.groupByKey().flatMap(ungroup)).named("");
 }
 
@@ -71,8 +72,11 @@ export function preparePasses(
       windows(axis, size, tileSize, ...reach[axis]);
     const tiles = isRecut ? regrid(array, covered.map(cut), home) : array.tiles;
     const leading = site === "operand" ? -1 : axes.indexOf(steps[0]);
-    inputs.push(staysInPlace(placement, axes, home) ? tiles : route(tiles, placement, axes, leading));
-    return { axes, reach, sizes: isRecut ? covered : array.sizes, from: inputs.length - 1 };
+    const stays = staysInPlace(placement, axes, home);
+    const kept = !stays && !isRecut && array.isStored && array.partitions === partitions ? home : undefined;
+    if (stays || kept) inputs.push(tiles);
+    if (!stays) inputs.push(route(tiles, { placement, axes, leading, home: kept }));
+    return { axes, reach, sizes: isRecut ? covered : array.sizes, from: inputs.length - 1, home: kept };
   });
 
   const [first = engine.range(0, partitions), ...others] = inputs;

@@ -1,6 +1,7 @@
 // What executors do for a comprehension over tiles.
 import type { Broadcast } from "../dataset/broadcast.js";
 import { libraryTask } from "../dataset/library-tasks.js";
+import { partitionOf } from "../dataset/partitioner.js";
 import { cellCount, extentsOf, keysIn, type Grid, type KeyedTile, type Shape, type TileKey } from "./layout.js";
 import { partitionsNeeding, pointsIn, type Placement } from "./placement.js";
 import { gather } from "./regrid.js";
@@ -13,6 +14,8 @@ export interface Feed {
   readonly reach: readonly Range[];
   /** The position of its dataset among the task's inputs, or the sizes of its broadcast. */
   readonly from: number | readonly number[];
+  /** With it, the tiles that this grid puts in the task's own partition are in the input before `from`. */
+  readonly home?: Grid;
 }
 
 export interface Pass extends Shape {
@@ -28,18 +31,19 @@ export interface Pass extends Shape {
   readonly [name: `${"value" | "combine" | "cells"}${number}`]: unknown;
 }
 
-interface Route {
+export interface Route {
   readonly placement: Placement;
   readonly axes: readonly number[];
   /** The axis by which a partition's tiles are sorted. */
   readonly leading: number;
+  /** With it, no tile is sent to the partition of this grid in which it already lies. */
+  readonly home?: Grid;
 }
 
-export const replicate = libraryTask("tiled.replicate", (tile: KeyedTile, { placement, axes, leading }: Route) =>
-  partitionsNeeding(placement, axes, tile[0]).map((partition): [TileKey, KeyedTile] => [
-    [partition, tile[0][leading] ?? 0],
-    tile,
-  ]),
+export const replicate = libraryTask("tiled.replicate", (tile: KeyedTile, { placement, axes, leading, home }: Route) =>
+  partitionsNeeding(placement, axes, tile[0])
+    .filter((partition) => !home || partition !== partitionOf(home, tile[0]))
+    .map((partition): [TileKey, KeyedTile] => [[partition, tile[0][leading] ?? 0], tile]),
 );
 
 export const dropRoute = libraryTask("tiled.dropRoute", ([, tile]: [TileKey, KeyedTile]) => tile);
@@ -65,13 +69,18 @@ function fedExtents({ sizes, reach }: Feed, tileSize: number, key: TileKey): num
   return extentsOf({ sizes, tileSize }, key).map((extent, axis) => extent + reach[axis][1] - reach[axis][0]);
 }
 
-function fetcher(pass: Pass, operand: number, inputs: readonly Iterable<unknown>[]): (key: TileKey) => KeyedTile {
+function fetcher(
+  pass: Pass,
+  operand: number,
+  inputs: readonly Iterable<unknown>[],
+  partition: number,
+): (key: TileKey) => KeyedTile {
   const feed = pass.feeds[operand];
-  const { from } = feed;
+  const { from, home } = feed;
   if (typeof from === "number") {
-    const tiles = inputs[from][Symbol.iterator]();
+    const [own, sent] = [home ? from - 1 : from, from].map((input) => inputs[input][Symbol.iterator]());
     return (key) => {
-      const next = tiles.next();
+      const next = (home && partitionOf(home, key) === partition ? own : sent).next();
       if (next.done) throw new Error(`a tiled array lacks its tile (${key.join(", ")})`);
       return next.value as KeyedTile;
     };
@@ -105,7 +114,7 @@ export const runPass = libraryTask(
     const { sizes, tileSize, feeds } = pass;
     const points = pointsIn(pass.placement, partition, pass.order);
     const keys = feeds.map(({ axes }) => points.map((point) => axes.map((variable) => point[variable])));
-    const suppliers = feeds.map((_, operand) => supplier(keys[operand], fetcher(pass, operand, inputs)));
+    const suppliers = feeds.map((_, operand) => supplier(keys[operand], fetcher(pass, operand, inputs, partition)));
     const values = pass.areMonoids.map((isMonoid, at) =>
       isMonoid ? { zero: pass[`value${at}`], combine: pass[`combine${at}`] } : pass[`value${at}`],
     );

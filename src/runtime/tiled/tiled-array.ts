@@ -20,6 +20,8 @@ export class TiledArray<R extends Rank = Rank> implements Layout {
   readonly rank: R;
   /** Every tile is there, in the partition that `gridOf` gives it. */
   readonly tiles: Dataset<KeyedTile>;
+  /** Whether the tiles are kept, so that reading them twice computes nothing twice. */
+  isStored: boolean = false;
 
   constructor(
     readonly sizes: readonly number[],
@@ -135,21 +137,23 @@ export class TiledArray<R extends Rank = Rank> implements Layout {
 
   cache(): this {
     this.tiles.cache();
+    this.isStored = true;
     return this;
   }
 
   async materialize(): Promise<this> {
-    await this.tiles.materialize();
+    await this.cache().tiles.materialize();
     return this;
   }
 
   async checkpoint(): Promise<this> {
-    await this.tiles.checkpoint();
+    await this.cache().tiles.checkpoint();
     return this;
   }
 
   unpersist(): this {
     this.tiles.unpersist();
+    this.isStored = false;
     return this;
   }
 

@@ -45,6 +45,10 @@ export function inCoreList(list: ArrayLike<number>): InCore {
   return { sizes: [list.length], cells: Float64Array.from(list) };
 }
 
+export function inCoreOnes(length: number): InCore {
+  return { sizes: [length], cells: new Float64Array(length).fill(1) };
+}
+
 /** Copies rows, and pads them to the longest. */
 export function inCoreRows(rows: readonly ArrayLike<number>[]): InCore {
   const width = rows.reduce((longest, row) => Math.max(longest, row.length), 0);
