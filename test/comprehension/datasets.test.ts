@@ -19,7 +19,10 @@ const CASES: Record<string, [string, ...string[]]> = {
   joinOnNaN: ["dataset`[ (a, b) | (k, a) <- $D, (kk, b) <- $E, kk / kk == k / k, a % 2 == b % 2 ]`", "join"],
   threeWayJoin: ["list`[ (a, b, x) | (k, a) <- $D, (kk, b) <- $E, (i, x) <- $V, kk == k, i == kk + 1 ]`", "join"],
   joinWithList: ["list`[ (a, b) | (k, a) <- $D, (kk, b) <- $L, kk == k ]`", "join"],
-  joinWithSparse: ["vector(4)`[ (i, +/p) | ((i, j), s) <- $S, (k, v) <- $D, k == j, let p = s * v, group by i ]`", "join"],
+  joinWithSparse: [
+    "vector(4)`[ (i, +/p) | ((i, j), s) <- $S, (k, v) <- $D, k == j, let p = s * v, group by i ]`",
+    "join",
+  ],
   indexing: ["list`[ (k, v + $V[k] * $T[k, 1]) | (k, v) <- $D ]`", "join"],
   reductions: [
     "list`[ (w, +/n, */n, min/n, max/n, n.length, &&/p, ||/p, +/p) | (w, n) <- $W, let p = n > 0, group by w ]`",
@@ -27,13 +30,13 @@ const CASES: Record<string, [string, ...string[]]> = {
   ],
   negativeZero: ["list`[ (w, +/z) | (w, n) <- $W, let z = -0, group by w ]`", "reduce-by-key"],
   usersMonoid: ["list`[ (k, $widest/v) | (k, v) <- $D, group by k ]`", "reduce-by-key"],
+  orderedMonoid: ["list`[ (k, $last/b) | (k, a) <- $D, (kk, b) <- $E, kk % 2 == k % 2, group by k ]`", "group-by-key"],
+  orderedTotal: ["scalar`$last/[ a * b | (k, a) <- $D, (kk, b) <- $E, kk == k, k > 0 ]`", "join"],
+  loopsInTasks: ["list`[ v + +/[ x | ((i, j), x) <- $N, j <= k ] | (k, v) <- $D ]`", "broadcast"],
   distinct: ["list`[ k | (k, _) <- $D, group by k ]`", "reduce-by-key"],
   wholeGroups: ["list`[ (k, v, +/w) | (k, v) <- $D, let w = v / 7, group by k ]`", "group-by-key"],
   having: ["dataset`[ (r, x) | (k, v) <- $D, group by r : k % 2, v.length > 1, x <- v ]`", "group-by-key"],
-  twoGroupBys: [
-    "list`[ (n, +/s) | (k, v) <- $D, group by k, let s = max/v, group by n : v.length ]`",
-    "reduce-by-key",
-  ],
+  twoGroupBys: ["list`[ (n, +/s) | (k, v) <- $D, group by k, let s = max/v, group by n : v.length ]`", "reduce-by-key"],
   groupsOfGroups: ["list`[ (r, v) | (k, v) <- $D, group by k, group by r : k % 2 ]`", "group-by-key"],
   groupedSource: [
     "list`[ (k, v / s) | (k, v) <- $D, (kk, s) <- [ (j, +/b) | (j, b) <- $E, group by j ], kk == k ]`",
@@ -51,8 +54,14 @@ const CASES: Record<string, [string, ...string[]]> = {
   totalByMonoid: ["scalar`$widest/[ v | (_, v) <- $D ]`", "total-aggregation"],
   lastWinsInCore: ["matrix(3, 2)`[ ((k, b % 2), a) | (k, a) <- $D, (kk, b) <- $E, kk == k ]`", "join"],
   lastWinsInTiles: ["tiled(4, { tileSize: 3 })`[ (k, a * b) | (k, a) <- $D, (kk, b) <- $E, kk == k ]`", "build-tiles"],
-  lastCellWins: ["tiled(9)`[ (Math.abs(x), i * 10 + j + k) | ((i, j), x) <- $T, (k, _) <- $D, k == j ]`", "build-tiles"],
-  deferredTiles: ["tiled(5, 5)`[ ((k, k), (+/v) / (+/[ b | (_, b) <- $E ])) | (k, v) <- $D, group by k ]`", "build-tiles"],
+  lastCellWins: [
+    "tiled(9)`[ (Math.abs(x), i * 10 + j + k) | ((i, j), x) <- $T, (k, _) <- $D, k == j ]`",
+    "build-tiles",
+  ],
+  deferredTiles: [
+    "tiled(5, 5)`[ ((k, k), (+/v) / (+/[ b | (_, b) <- $E ])) | (k, v) <- $D, group by k ]`",
+    "build-tiles",
+  ],
   usersBuilder: ["joined`[ w | (w, _) <- $W ]`"],
   noDistributedSource: ["dataset`[ (i, +/x) | ((i, j), x) <- $N, group by i ]`", "reduce-by-key"],
 };
@@ -61,6 +70,7 @@ const MODULE = `
 import { builder, dataset, list, matrix, monoid, scalar, tiled, vector } from "tilewright";
 import type { Dataset, DenseMatrix, List, SparseMatrix, TiledArray } from "tilewright";
 const widest = monoid(0, (a: number, b: number) => (Math.abs(a) > Math.abs(b) ? a : b));
+const last = monoid(0, (a: number, b: number) => b || a);
 const twice = (x: number) => 2 * x;
 const joined = builder((): string[] => [], (words: string[], word: string) => void words.push(word));
 ${Object.entries(CASES)
@@ -76,7 +86,11 @@ function operands(isEmpty: boolean) {
   const [E, W] = [records([[2, 4], [0, 1], [3, 2], [2, -3], [0, 6]], 2), records([["b", 2], ["a", -1], ["b", 3], ["", 0]], 3)];
   const options = { engine, tileSize: 2, partitions: 2 };
   const [T, V] = [tiled(5, 3, options).from(cells), tiled(5, options).from([3, 1, 4, 1, 5])];
-  const S = SparseMatrix.fromEntries(4, 3, [[0, 2, 2], [1, 0, -1], [3, 2, 4]]);
+  const S = SparseMatrix.fromEntries(4, 3, [
+    [0, 2, 2],
+    [1, 0, -1],
+    [3, 2, 4],
+  ]);
   return [D, E, W, D, T, V, cells.slice(0, 3), DenseMatrix.from(cells), S, list`[ (i % 3, i) | i <- 0 until 5 ]`, 10];
 }
 

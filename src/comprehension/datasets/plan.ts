@@ -2,10 +2,10 @@
 import type { Comprehension, Expression, Qualifier } from "../language/syntax.js";
 import { isDistributed } from "../make-query.js";
 import type { Context, Host } from "../query.js";
-import { analyseGroupBy, type Grouping } from "../rules/reductions.js";
+import { analyseGroupBy, type Grouping, type Reduction } from "../rules/reductions.js";
 import * as tree from "../rules/tree.js";
 import { isTotal, splitJoin } from "./joins.js";
-import { extend, readsDistributed, streamOf, variablesOf, type Stream } from "./stream.js";
+import { extend, isInOrder, readsDistributed, streamOf, variablesOf, type Stream } from "./stream.js";
 
 export interface Planning {
   readonly hosts: readonly Host[];
@@ -38,7 +38,10 @@ function planGroupBy({ before, key, reductions }: Grouping, planning: Planning):
   const elements = tree.tuple([keyValue, ...reductions.map(({ of }) => of)], key.at);
   const { stream: from, head } = planComprehension(tree.comprehension(elements, before), planning);
   const values = tree.childrenOf(head).slice(1);
-  if (reductions.every(({ monoid }) => monoid !== "list")) {
+  // A user's monoid need not commute.
+  const canCombine = ({ monoid }: Reduction): boolean =>
+    typeof monoid === "object" ? isInOrder(from, planning.hosts) : monoid !== "list";
+  if (reductions.every(canCombine)) {
     context.fired("reduce-by-key", `groups by ${show(keyValue)} are reduced before they are shuffled`);
     return streamOf({
       kind: "reduce",
@@ -48,20 +51,21 @@ function planGroupBy({ before, key, reductions }: Grouping, planning: Planning):
     });
   }
 
-  context.fired("group-by-key", `groups by ${show(keyValue)} are needed whole`);
+  context.fired("group-by-key", `groups by ${show(keyValue)} are needed whole, or in order`);
   const [gathered, folds]: Qualifier[][] = [[], []];
-  const lifted = reductions.map(({ name, monoid }, position) => {
-    const value = values[position];
-    if (monoid === "list") return name;
-    const group = tree.name(context.fresh(`${name}Terms`), value.at);
-    gathered.push(tree.bind(group, value));
-    const fold: Expression =
-      monoid === "count"
-        ? { kind: "field", of: group, name: "length", at: value.at }
-        : { kind: "reduce", monoid, of: group, at: value.at };
-    folds.push(tree.bind(tree.name(name, value.at), fold));
-    return tree.patternNames(group)[0];
+  const lifted = reductions.flatMap(({ name, monoid }) => (monoid === "list" ? [name] : []));
+  reductions.forEach(({ name, monoid }, position) => {
+    const { at } = values[position];
+    if (monoid === "count" || monoid === "list") return;
+    const terms = context.fresh(`${name}Terms`);
+    lifted.push(terms);
+    gathered.push(tree.bind(tree.name(terms, at), values[position]));
+    folds.push(tree.bind(tree.name(name, at), { kind: "reduce", monoid, of: tree.name(terms, at), at }));
   });
+  for (const { name, of } of reductions.filter(({ monoid }) => monoid === "count")) {
+    const { at } = of;
+    folds.push(tree.bind(tree.name(name, at), { kind: "field", of: tree.name(lifted[0], at), name: "length", at }));
+  }
   return streamOf({ kind: "group", from: extend(from, gathered), key, lifted }, folds);
 }
 

@@ -65,6 +65,11 @@ export function readsDistributed(expression: Expression, hosts: readonly Host[])
   return [...hostsIn(expression)].some((host) => isDistributed(hosts[host].storage));
 }
 
+/** Whether its partitions, one after another, hold the bindings in the comprehension's order. */
+export function isInOrder({ input }: Stream, hosts: readonly Host[]): boolean {
+  return input.kind === "spread" || (input.kind === "scan" && hosts[input.host].storage.kind === "dataset");
+}
+
 /** What is known of the stream's variables. */
 export function scopeOf({ input, qualifiers }: Stream, outer: Scope): Scope {
   return scopeOfInput(input, outer).after(qualifiers);

@@ -6,9 +6,10 @@ import { isDistributed } from "../make-query.js";
 import type { Host } from "../query.js";
 import * as tree from "../rules/tree.js";
 import type { Driver } from "./driver.js";
+import { collectElements } from "./elements.js";
 import { planComprehension } from "./plan.js";
 import { call, monoidHosts, printStream, printTerm, type Output } from "./print-stream.js";
-import { readsDistributed } from "./stream.js";
+import { isInOrder, readsDistributed } from "./stream.js";
 
 /** What a reduction of a distributed source combines: an array's cells, or any other source's items. */
 function operandsOf(source: Expression, { hosts, context }: Driver): Comprehension | undefined {
@@ -31,6 +32,12 @@ function hostFor(name: string, monoid: Monoid, { hosts }: Driver): Host {
 function aggregate(monoid: Monoid, operands: Comprehension, driver: Driver): Expression {
   const { context, scope } = driver;
   const { stream, head } = planComprehension(operands, driver);
+  if (typeof monoid === "object" && !isInOrder(stream, driver.hosts)) {
+    const message = "your monoid need not commute, so its terms are brought to the driver and put in order";
+    context.note(operands.at, message, "use a built-in reduction, or reduce a dataset of the terms");
+    const of = collectElements({ stream, head }, driver);
+    return hoistTotals({ kind: "reduce", monoid, of, at: operands.at }, driver);
+  }
   const hosts = monoidHosts([monoid]);
   const print: Output["print"] = ([value], inner) => printTerm(monoid, value, inner);
   const terms = driver.declare(

@@ -1,14 +1,15 @@
 // The translation of any query that has a distributed source or builder, into operations on datasets of elements.
 import { translateInCore } from "../in-core.js";
-import type { Comprehension, Expression } from "../language/syntax.js";
-import { asComprehension, printer } from "../loops/print.js";
+import type { Expression } from "../language/syntax.js";
+import { asComprehension } from "../loops/print.js";
 import { isDistributed } from "../make-query.js";
-import type { Context, Host, Query, Translation } from "../query.js";
+import type { Context, Query, Translation } from "../query.js";
 import { normalise } from "../rules/normalise.js";
 import * as tree from "../rules/tree.js";
 import { Driver } from "./driver.js";
+import { collectElements, printElements } from "./elements.js";
 import { planComprehension, type Planned } from "./plan.js";
-import { call, printPlaced, printStream, type Output, type Printed } from "./print-stream.js";
+import { call, type Printed } from "./print-stream.js";
 import { readsDistributed } from "./stream.js";
 import { hoistTotals } from "./totals.js";
 
@@ -36,12 +37,6 @@ function lazily({ dataset, partitions }: Printed, driver: Driver): [statements: 
   if (!driver.waits) return [[...driver.atOnce, ...driver.statements], dataset];
   const compute = `async () => {\n${driver.statements.join("\n")}\nreturn ${dataset};\n}`;
   return [driver.atOnce, call(driver.engine, "defer", compute, `{ partitions: ${partitions} }`)];
-}
-
-function printElements({ stream, head }: Planned, ordered: boolean, driver: Driver): Printed {
-  const print: Output["print"] = ([element], scope, place) =>
-    ordered ? printPlaced(place, printer(scope).print(element), driver) : printer(scope).argument(element);
-  return printStream(stream, { values: [head], ordered, print }, driver);
 }
 
 function buildDataset(query: Query, planned: Planned, driver: Driver): string[] {
@@ -88,21 +83,10 @@ function buildTiles(query: Query, planned: Planned, driver: Driver): string[] {
   ];
 }
 
-/** The elements, in order, as an in-core source. */
-function collectElements(node: Comprehension, driver: Driver): Expression {
-  const { context } = driver;
-  const placed = driver.declare("placed", printElements(planComprehension(node, driver), true, driver).dataset);
-  driver.step("collect the elements, and put them in order");
-  const collected = driver.declareAwaited("collected", `${placed}.collect()`);
-  const name = driver.declare("elements", `${context.runtime("inOrder")}(${collected})`);
-  const host: Host = { name, type: "unknown[]", storage: { kind: "items", itemType: "unknown" } };
-  return asComprehension(driver.hostOf(host, node.at, true), driver.scope);
-}
-
 /** What is left once the distributed parts have been computed is an in-core query. */
 function finishInCore(query: Query, body: Expression, driver: Driver, context: Context): Translation {
   const isStream = body.kind === "comprehension" && readsDistributed(body, driver.hosts);
-  const rest = isStream ? collectElements(body, driver) : driver.collectHosts(body);
+  const rest = isStream ? collectElements(planComprehension(body, driver), driver) : driver.collectHosts(body);
   const inCore = translateInCore({ ...query, body: rest, hosts: driver.hosts }, context);
   const statements = [...driver.atOnce, ...driver.statements, inCore.body];
   return {
