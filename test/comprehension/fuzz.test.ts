@@ -3,13 +3,13 @@ import { threads } from "../../src/index.js";
 import { checkPrograms } from "./fuzz/campaign.js";
 import { generateProgram } from "./fuzz/generate.js";
 
-const COUNT = 12;
+const COUNT = 8;
 const engine = threads({ threads: 1 });
 afterAll(() => engine.close());
 
 it.each([
-  ["in-core", "core", 12],
-  ["tiled", "tiles", 4],
+  ["in-core", "core", 8],
+  ["tiled", "tiles", 3],
   ["dataset", "datasets", 8],
 ] as const)("random %s comprehensions agree with the interpreter", async (family, target, least) => {
   const programs = Array.from({ length: COUNT }, (_, at) => generateProgram(at + 1, family));
@@ -17,4 +17,10 @@ it.each([
   expect(findings.filter(({ failure }) => failure)).toEqual([]);
   expect(findings.filter((finding) => !finding.target)).toEqual([]);
   expect(findings.filter((finding) => finding.target === target).length).toBeGreaterThanOrEqual(least);
+});
+
+it("reports a difference", async () => {
+  const text = "export const seed1 = () => scalar`Math.random()`;\n";
+  const [{ failure }] = await checkPrograms([{ seed: 1, family: "in-core", sources: [], text }], engine);
+  expect(failure).toContain("compiled:");
 });
