@@ -175,7 +175,7 @@ describe("what types do not settle", () => {
   }
 
   test("a user's storage is fused, unless a subclass has its own sparsifier", async () => {
-    const { generated, rules, code } = await build(
+    const { generated, comprehensions, code } = await build(
       module(`import { list, matrix, type List } from "tilewright";
       export class Diagonal {
         constructor(private readonly values: number[]) {}
@@ -186,7 +186,8 @@ describe("what types do not settle", () => {
       }
       export const twice = (D: Diagonal) => matrix(2, 2)«[ ((i, j), 2 * x) | ((i, j), x) <- #{D} ]».toArray().flat();`),
     );
-    expect(rules).toContain("inline-sparsifier");
+    expect(comprehensions.at(-1).rules[0].detail).toBe("D is read through its sparsifier");
+    expect(code).not.toContain(".sparsify()");
     const never = () => expect(generated.twice(new generated.Diagonal([1, 2]))).toEqual([2, 0, 0, 4]);
     expect(reasonsDuring(never).join()).not.toContain("sparsify");
     const other = () => expect(generated.twice(new generated.Corner([1, 2]))).toEqual([0, 18, 0, 0]);
