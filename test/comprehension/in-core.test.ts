@@ -22,9 +22,10 @@ const CASES: Record<string, [string, string, boolean?]> = {
   join: ["list`[ (x, y) | (k, x) <- ${pairs}, (l, y) <- ${pairs}, (l, 1) == (k + 1, 1) ]`", "hash-join"],
   iterator: ["list`[ (${B}[x, 0], +/[ y | y <- ${keys}, y < x ]) | x <- ${keys} ]`", "fuse-indices"],
   twice: ["list`[ (size, i, a) | ((i, _), a) <- ${A}, group by i, group by size : a.length ]`", "group-into-table"],
-  ownMonoid: ["list`[ (j, ${last}/a, ||/big) | ((_, j), a) <- ${A}, let big = a > 2, group by j ]`", "group-into-table"],
+  ownMonoid: ["list`[ (j, ${last}/a, ||/big) | ((_, j), a) <- ${A}, let big = a > 2, group by j ]`", "keys-first"],
   untyped: ["list`[ (key, +/${A as unknown}) | (key, _) <- ${D as unknown}, let at = key, at != (0, 1) ]`", "inline-let"],
   custom: ["collect`[ (i, a) | ((i, j), a) <- ${new Diagonal([1, 2, 3])}, ((p, q), _) <- ${A}, p == i, q == j ]`", "unnest"],
+  streamed: ["list`[ (at, x) | (at, x) <- [ ((j, i), +/v) | " + JOINED + ", let v = a * b, group by (j, i) ], x != 0 ]`", "keys-first"],
   total: ["scalar`max/${A} + +/${S}`", "inline-sparsifier"],
 };
 

@@ -13,6 +13,7 @@ import { guardsIntoBounds, hoistGuards } from "../../src/comprehension/rules/gua
 import { inlineLets } from "../../src/comprehension/rules/inline-lets.js";
 import { inlineSparsifiers } from "../../src/comprehension/rules/inline-sparsifiers.js";
 import { findJoin } from "../../src/comprehension/rules/joins.js";
+import { keysFirst } from "../../src/comprehension/rules/keys-first.js";
 import { nameReductions } from "../../src/comprehension/rules/name-reductions.js";
 import { normalise } from "../../src/comprehension/rules/normalise.js";
 import { openArrays } from "../../src/comprehension/rules/open-arrays.js";
@@ -166,6 +167,16 @@ describe("group-by", () => {
   test.each(["i", "(j, i)"])("by %s is not", (key) => {
     const { node, context, scope } = subject(["[ +/a | ((i, j), a) <- ", `, group by ${key} ]`], M);
     expect(eliminateGroupBy(analyseGroupBy(node, context), scope)).toBeUndefined();
+  });
+
+  test("the loops of the keys go outermost", () => {
+    const { node, scope, show, meaning } = subject`[ (j, k) | k <- 0 until 3, j <- 0 until k + 1 ]`;
+    const { outer, inner } = keysFirst(node, ["j"], scope);
+    const result = { ...inner, qualifiers: [...outer, ...inner.qualifiers] };
+    expect(show(result)).toBe(
+      "[ (j, k) | let reach1 = max/[ k + 1 | k <- 0 until 3 ], j <- 0 until reach1, k <- 0 until 3, j < k + 1 ]",
+    );
+    expect(meaning(result)).toEqual(meaning(node).sort());
   });
 
   test("a window of keys becomes a window of elements", () => {

@@ -11,7 +11,15 @@ import { simplify } from "../rules/simplify.js";
 import * as tree from "../rules/tree.js";
 import { printOffset } from "./expressions.js";
 import { printFold } from "./monoids.js";
-import { printer, printGrouping, printLoops, printSimplified, scopeOfGroups, type Emit } from "./print.js";
+import {
+  printer,
+  printGroupByGroup,
+  printGrouping,
+  printLoops,
+  printSimplified,
+  scopeOfGroups,
+  type Emit,
+} from "./print.js";
 
 export interface Output {
   readonly cells: string;
@@ -106,7 +114,7 @@ function gatherIntoCells(
   output: Output,
   outer: Scope,
 ): string | undefined {
-  const { before, key, after } = grouping;
+  const { before, key } = grouping;
   if (before.some(({ kind }) => kind === "group")) return undefined;
   const { scope, report } = outer.tentative();
   const [subscripts, result] = [parts.slice(0, -1), parts[parts.length - 1]];
@@ -123,26 +131,10 @@ function gatherIntoCells(
   if (inner < 0 || qualifiers.filter(isKeyLoop).length < keys.length) return undefined;
   report();
 
-  const counted = grouping.reductions.find(({ monoid }) => monoid === "count")?.name;
-  const count = counted ?? outer.context.fresh("count");
-  const folds = grouping.reductions.map(
-    ({ name, monoid }) => ({ name, monoid: monoid === "count" ? "+" : monoid }) as const,
-  );
-  const fold: Emit = (element, known) =>
-    folds
-      .map(({ name, monoid }, at) => printFold(monoid, name, printer(known).number(itemsOf(element)[at]), known))
-      .concat(counted ? [] : [`${count} += 1;`])
-      .join("\n");
   const store: Emit = (value, known) =>
     `${output.cells}[${printOffset(keys, output.extents)}] = ${printer(known).number(value)};`;
-  return printSimplified(tree.comprehension(head, qualifiers.slice(0, inner)), outer, (_, known) =>
-    [
-      ...folds.map(({ name, monoid }) => `let ${name} = ${ZEROS[monoid]};`),
-      ...(counted ? [] : [`let ${count} = 0;`]),
-      printSimplified(tree.comprehension(head, qualifiers.slice(inner)), known, fold),
-      `if (${count} > 0) {\n${printLoops(tree.comprehension(result, after), scopeOfGroups(grouping, outer), store)}\n}`,
-    ].join("\n"),
-  );
+  const split = { outer: qualifiers.slice(0, inner), inner: tree.comprehension(head, qualifiers.slice(inner)) };
+  return printGroupByGroup({ ...grouping, head: result }, split, outer, store);
 }
 
 /** Each reduction gets an array shaped like the output. The first is the output itself. */

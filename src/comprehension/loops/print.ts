@@ -1,9 +1,10 @@
 // Any normalised comprehension as loops.
 import { precedenceOf } from "../language/operators.js";
 import { printPattern as showPattern } from "../language/print.js";
-import type { Comprehension, Expression, Pattern, Qualifier } from "../language/syntax.js";
+import type { Comprehension, Expression, Monoid, Pattern, Qualifier } from "../language/syntax.js";
 import { eliminateGroupBy } from "../rules/eliminate-group-by.js";
 import { findJoin, repeatsList } from "../rules/joins.js";
+import { keysFirst, type KeysFirst } from "../rules/keys-first.js";
 import { analyseGroupBy, type Grouping } from "../rules/reductions.js";
 import { denseRank, isNumeric, type Scope, type Shape } from "../rules/scope.js";
 import { simplify } from "../rules/simplify.js";
@@ -42,23 +43,25 @@ function operandsOf(source: Expression, scope: Scope): Comprehension {
   return asComprehension({ kind: "call", host: read, values: [source], at }, scope);
 }
 
+/** Declares the variable into which items of this shape are folded. */
+function printStart(monoid: Monoid, total: string, item: Shape, scope: Scope): string {
+  const isText = monoid === "+" && item.kind === "string";
+  const givesNumbers = (monoid === "&&" || monoid === "||") && isNumeric(item);
+  const type = isText ? ": number | string" : givesNumbers ? ": number | boolean" : "";
+  return `let ${total}${type} = ${printZero(monoid, scope)};`;
+}
+
+function printStep(monoid: Monoid, total: string, item: Expression, scope: Scope): string {
+  const print = printer(scope);
+  if (monoid === "+" && scope.shapeOf(item).kind === "string") return `${total} = ${total} + ${print.tight(item)};`;
+  const takesNumbers = typeof monoid === "string" && monoid !== "&&" && monoid !== "||";
+  return printFold(monoid, total, takesNumbers ? print.number(item) : print.argument(item), scope);
+}
+
 function printReduction({ monoid, of }: Extract<Expression, { kind: "reduce" }>, total: string, scope: Scope): string {
   const operands = operandsOf(of, scope);
-  const item = scope.itemOf(operands);
-  const isText = item.kind === "string" && monoid === "+";
-  const isLogical = monoid === "&&" || monoid === "||";
-  const loops = printLoops(operands, scope, (head, inner) => {
-    const print = printer(inner);
-    if (isText) return `${total} = ${total} + ${print.tight(head)};`;
-    return printFold(
-      monoid,
-      total,
-      isLogical || typeof monoid === "object" ? print.argument(head) : print.number(head),
-      scope,
-    );
-  });
-  const type = isText ? ": number | string" : isLogical && isNumeric(item) ? ": number | boolean" : "";
-  return `let ${total}${type} = ${printZero(monoid, scope)};\n${loops}`;
+  const loops = printLoops(operands, scope, (head, inner) => printStep(monoid, total, head, inner));
+  return `${printStart(monoid, total, scope.itemOf(operands), scope)}\n${loops}`;
 }
 
 /** Statements that end by returning the value. */
@@ -91,10 +94,61 @@ export function scopeOfGroups({ before, reductions }: Grouping, outer: Scope): S
   }, inner);
 }
 
-/** Groups of any keys: a table holds each key's reductions, and the elements stream through it. */
+/** Finishes each group before the next begins, so its reductions are variables. None of them may be a list. */
+export function printGroupByGroup(grouping: Grouping, { outer, inner }: KeysFirst, scope: Scope, emit: Emit): string {
+  const counted = grouping.reductions.find(({ monoid }) => monoid === "count")?.name;
+  const count = counted ?? scope.context.fresh("count");
+  const folds = grouping.reductions.map(
+    ({ name, monoid }) =>
+      ({
+        name,
+        monoid: typeof monoid === "object" || (monoid !== "count" && monoid !== "list") ? monoid : "+",
+      }) as const,
+  );
+  const values = inner.head.kind === "tuple" ? inner.head.items : [];
+  const fold: Emit = (_, known) =>
+    folds
+      .map(({ name, monoid }, at) => printStep(monoid, name, values[at], known))
+      .concat(counted ? [] : [`${count} += 1;`])
+      .join("\n");
+  const finish = tree.comprehension(grouping.head, grouping.after);
+  return printSimplified(tree.comprehension(inner.head, outer), scope, (_, known) =>
+    [
+      ...folds.map(({ name, monoid }, at) =>
+        printStart(monoid, name, known.after(inner.qualifiers).shapeOf(values[at]), known),
+      ),
+      ...(counted ? [] : [`let ${count} = 0;`]),
+      printSimplified(inner, known, fold),
+      `if (${count} > 0) {\n${printLoops(finish, scopeOfGroups(grouping, scope), emit)}\n}`,
+    ].join("\n"),
+  );
+}
+
 export function printGrouping(grouping: Grouping, scope: Scope, emit: Emit): string {
   const ungrouped = eliminateGroupBy(grouping, scope);
   if (ungrouped) return printLoops(ungrouped, scope, emit);
+  const { before, key, reductions } = grouping;
+  if (!before.some(({ kind }) => kind === "group") && !reductions.some(({ monoid }) => monoid === "list")) {
+    const trial = scope.tentative();
+    const values = tree.tuple(
+      reductions.map(({ of }) => of),
+      key.at,
+    );
+    const split = keysFirst(
+      simplify(tree.comprehension(values, before), trial.scope),
+      tree.patternNames(key),
+      trial.scope,
+    );
+    if (split) {
+      trial.report();
+      return printGroupByGroup(grouping, split, scope, emit);
+    }
+  }
+  return printTable(grouping, scope, emit);
+}
+
+/** Groups of any keys: a table holds each key's reductions, and the elements stream through it. */
+function printTable(grouping: Grouping, scope: Scope, emit: Emit): string {
   const { before, key, reductions, after, head } = grouping;
   const { context } = scope;
   const values = reductions.map(({ of }) => of);
@@ -166,6 +220,13 @@ export function printSimplified(node: Comprehension, outer: Scope, emit: Emit): 
     if (qualifier.kind !== "generator")
       return `const ${target} = ${printExpression(tree.operandOf(qualifier), scope)};\n${rest()}`;
     if (qualifier.source.kind === "range") return `${printRange(target, qualifier.source, scope)} {\n${rest()}\n}`;
+    // A nested comprehension that groups, and is read once, hands over its elements as it makes them.
+    if (qualifier.source.kind === "comprehension" && !repeatsList(node, position))
+      return printLoops(
+        qualifier.source,
+        scope,
+        (item, known) => `const ${target} = ${printExpression(item, known)};\n${rest()}`,
+      );
     return `for (const ${target} of ${itemsAt(position, qualifier, scope)}) {\n${rest()}\n}`;
   };
 

@@ -1,8 +1,7 @@
 // Integer expressions as sums of terms, so that a relation can be solved for a counter.
-import type { Expression, Place } from "../language/syntax.js";
+import type { Expression, Place, Qualifier } from "../language/syntax.js";
 import { IS_INTEGER, type Scope } from "./scope.js";
 import { binary, guard, literal, mentions, sameTree } from "./tree.js";
-import type { Qualifier } from "../language/syntax.js";
 
 interface Term {
   readonly atom: Expression;
