@@ -126,7 +126,7 @@ export class Space {
     const sources = operand.kind === "host" ? sourcesOf(this.hosts[operand.host], this.context) : undefined;
     if (!sources) throw new Misfit(at, "this source is not a dense array of numbers with one or two axes");
     const { cells, lengths } = sources;
-    const [key, cell]: (Pattern | undefined)[] = pattern.kind === "tuple" ? pattern.items : [];
+    const [key, cell]: readonly (Pattern | undefined)[] = pattern.kind === "tuple" ? pattern.items : [];
     const parts = cells.sizes.length === 1 ? [key] : key?.kind === "tuple" ? key.items : [];
     const subscripts = cells.sizes.map((_, axis) => this.variableFor(parts[axis]));
     const name = cell?.kind === "name" ? cell.name : this.context.fresh("cell");

@@ -91,5 +91,5 @@ export function preparePasses(
     ...shippedValues(work.values ?? []),
   };
   return (run, zero) =>
-    (first as Dataset<unknown>).zipPartitions(others, runPass, { ...shared, run, zero } as Pass).named("tile loops");
+    (first as Dataset<unknown>).zipPartitions(others, runPass, { ...shared, run: run as Pass["run"], zero }).named("tile loops");
 }
