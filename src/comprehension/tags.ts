@@ -5,6 +5,7 @@ import { Vector } from "../linalg/vector.js";
 import type { Dataset } from "../runtime/dataset/dataset.js";
 import { DEFAULT_PARTITIONS, type Engine } from "../runtime/dataset/engine.js";
 import { defaultEngine } from "../runtime/engines/threads/engine.js";
+import { promisedArray } from "../runtime/promised-array.js";
 import { gridOf, layoutOf, type Layout, type TiledOptions } from "../runtime/tiled/layout.js";
 import { TiledArray } from "../runtime/tiled/tiled-array.js";
 import { Interpretation } from "./interpreter/interpretation.js";
@@ -55,9 +56,7 @@ export interface BuilderTag<S, Element> extends InCoreTag<S> {
 
 /** Applies `finish` now, or when the value comes. */
 function finished<T, R extends { toArray(): unknown }>(value: T | Promise<T>, finish: (value: T) => R): R | Pending<R> {
-  if (!(value instanceof Promise)) return finish(value);
-  const result = value.then(finish);
-  return Object.assign(result, { toArray: () => result.then((array) => array.toArray()) }) as Pending<R>;
+  return value instanceof Promise ? (promisedArray(value.then(finish)) as Pending<R>) : finish(value);
 }
 
 function arrayTag<R extends { toArray(): unknown }>(

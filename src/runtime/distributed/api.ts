@@ -28,7 +28,7 @@ export interface TileMaker<Using extends object = object> {
 export type TiledArguments = Readonly<Record<string, number | boolean | string | Dataset<Tile> | TileMaker>>;
 
 /** An array that stays on the executors until `unpersist`. */
-export interface TiledArray {
+export interface ResultArray {
   /** The cells that the nest used. Undefined if it used none. */
   readonly span: Span | undefined;
   readonly tiles: Dataset<Tile>;
@@ -38,7 +38,7 @@ export interface TiledArray {
 
 export interface TiledResult {
   /** Each array that the nest writes, by name. */
-  readonly arrays: Readonly<Record<string, TiledArray>>;
+  readonly arrays: Readonly<Record<string, ResultArray>>;
   readonly scalars: Readonly<Record<string, number | undefined>>;
   unpersist(): void;
 }

@@ -5,7 +5,7 @@ import { definitionOf, type CompiledLoop, type DefinedLoop } from "../nest.js";
 import { Refusal } from "../outcome.js";
 import { ELEMENT_BYTES, type ArrayPlan } from "../plan.js";
 import { volume, type Span } from "../scope.js";
-import type { Cluster, ClusterOptions, Tile, TiledArguments, TiledArray, TiledResult, TileMaker } from "./api.js";
+import type { Cluster, ClusterOptions, Tile, TiledArguments, ResultArray, TiledResult, TileMaker } from "./api.js";
 import { byNode, drive, optionsOf, reportRun, settingOf, type ClusterRun, type Origin } from "./drive.js";
 import { DriverArray, driverOrigin } from "./driver-arrays.js";
 import { asError, programWith } from "./predict.js";
@@ -66,7 +66,7 @@ async function run(loop: DefinedLoop, options: ClusterOptions, values: TiledArgu
     summaries.flatMap(({ ran }) => ran),
   );
 
-  const arrays = plan.arrays.flatMap((shape, array): [string, TiledArray][] => {
+  const arrays = plan.arrays.flatMap((shape, array): [string, ResultArray][] => {
     if (shape.rank === 0 || shape.origin === "local" || !shape.written) return [];
     const span = schedule.ends.results.find((result) => result.array === array)?.span;
     const tiles = blocks.flatMap(toTiles, { array, shape: shapeOf(shape) }).named(shape.name);
