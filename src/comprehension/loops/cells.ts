@@ -27,8 +27,6 @@ export interface Output {
   readonly extents: readonly string[];
   /** Folds each value into its cell, instead of replacing it. */
   readonly accumulate?: Monoid;
-  /** An array in which each cell that gets a value is set to 1. */
-  readonly seen?: string;
 }
 
 const itemsOf = (node: Expression): readonly Expression[] => (node.kind === "tuple" ? node.items : [node]);
@@ -78,10 +76,9 @@ function atCell({ extents }: Output, write: (cell: string, values: string[]) => 
 
 /** The output must hold zeros, unless it accumulates. */
 export function fillCells(node: Comprehension, output: Output, scope: Scope): string {
-  const { cells, extents, accumulate, seen } = output;
+  const { cells, extents, accumulate } = output;
   const store = atCell(output, (cell, [value]) => [
     accumulate ? printFold(accumulate, cells + cell, value, scope) : `${cells}${cell} = ${value};`,
-    ...(seen ? [`${seen}${cell} = 1;`] : []),
   ]);
   const grouping = analyseGroupBy(node, scope.context);
   const { lets, parts } = splitHead((grouping ?? node).head, extents.length, scope);
@@ -89,7 +86,7 @@ export function fillCells(node: Comprehension, output: Output, scope: Scope): st
 
   const ungrouped = eliminateGroupBy(grouping, scope);
   if (ungrouped) return fillCells(ungrouped, output, scope);
-  if (lets.length === 0 && !accumulate && !seen && fitsCells(grouping, parts.slice(0, -1), scope))
+  if (lets.length === 0 && !accumulate && fitsCells(grouping, parts.slice(0, -1), scope))
     return gatherIntoCells(grouping, parts, output, scope) ?? groupIntoCells(grouping, parts, output, scope);
   const rest = inRange([...grouping.after, ...lets], parts, output, scopeOfGroups(grouping, scope));
   return printGrouping({ ...grouping, after: rest.qualifiers, head: rest.head }, scope, store);

@@ -17,14 +17,12 @@ export interface TileRequest {
   readonly output: { readonly cells: string; readonly extents: readonly string[] };
   /** Folds each value into the cell that is there, instead of replacing it. The body must not group. */
   readonly accumulate?: Monoid;
-  /** An array shaped like the output, in which each cell that gets a value is set to 1. The body must not group. */
-  readonly seen?: string;
 }
 
 /** A body that groups needs an output of zeros. */
 export function tileFunction(request: TileRequest, context: Context): TileFunction {
-  const { name, parameters, hosts, integers = [], body, output, accumulate, seen } = request;
+  const { name, parameters, hosts, integers = [], body, output, accumulate } = request;
   const scope = Scope.of(hosts, context, [...integers, ...output.extents]);
-  const loops = fillCells(body, { ...output, accumulate, seen }, scope);
+  const loops = fillCells(body, { ...output, accumulate }, scope);
   return { name, text: `function ${name}(${parameters.join(", ")}): void {\n${loops}\n}` };
 }
