@@ -33,6 +33,7 @@ const CASES: Record<string, [string, ...string[]]> = {
   orderedMonoid: ["list`[ (k, $last/b) | (k, a) <- $D, (kk, b) <- $E, kk % 2 == k % 2, group by k ]`", "group-by-key"],
   orderedTotal: ["scalar`$last/[ a * b | (k, a) <- $D, (kk, b) <- $E, kk == k, k > 0 ]`", "join"],
   loopsInTasks: ["list`[ v + +/[ x | ((i, j), x) <- $N, j <= k ] | (k, v) <- $D ]`", "broadcast"],
+  getter: ["dataset`[ v * $settings.scale | (_, v) <- $D ]`"],
   distinct: ["list`[ k | (k, _) <- $D, group by k ]`", "reduce-by-key"],
   wholeGroups: ["list`[ (k, v, +/w) | (k, v) <- $D, let w = v / 7, group by k ]`", "group-by-key"],
   having: ["dataset`[ (r, x) | (k, v) <- $D, group by r : k % 2, v.length > 1, x <- v ]`", "group-by-key"],
@@ -71,6 +72,7 @@ import { builder, dataset, list, matrix, monoid, scalar, tiled, vector } from "t
 import type { Dataset, DenseMatrix, List, SparseMatrix, TiledArray } from "tilewright";
 const widest = monoid(0, (a: number, b: number) => (Math.abs(a) > Math.abs(b) ? a : b));
 const last = monoid(0, (a: number, b: number) => b || a);
+const settings = new (class { get scale() { return 3; } })() as { scale: number };
 const twice = (x: number) => 2 * x;
 const joined = builder((): string[] => [], (words: string[], word: string) => void words.push(word));
 ${Object.entries(CASES)

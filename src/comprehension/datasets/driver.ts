@@ -110,7 +110,7 @@ export class Driver {
 
   /** Leaves only hosts that can be sent: an object with methods is traversed here, and its items go in its place. */
   sendable<Node extends Expression>(node: Node): Node {
-    const traversed = tree.mapComprehensions(this.collectHosts(node), (inner) => ({
+    const traversed = tree.mapComprehensions(this.readFields(this.collectHosts(node)), (inner) => ({
       ...inner,
       qualifiers: inner.qualifiers.map((qualifier) => {
         if (qualifier.kind !== "generator" || qualifier.source.kind !== "host") return qualifier;
@@ -145,6 +145,16 @@ export class Driver {
 
   isReady(node: Expression): boolean {
     return [...tree.hostsIn(node)].every((host) => !this.awaited.has(host));
+  }
+
+  /** A field may be a getter, which a copy of its object would lack. */
+  private readFields(expression: Expression): Expression {
+    const node = tree.mapChildren(expression, (child) => this.readFields(child));
+    if (node.kind !== "field" || node.of.kind !== "host") return node;
+    if (this.hosts[node.of.host].storage.kind !== "other") return node;
+    const wish = this.hosts[node.of.host].name + node.name[0].toUpperCase() + node.name.slice(1);
+    const name = this.declare(wish, printExpression(node, this.scope), node);
+    return this.hostOf({ name, type: "unknown", storage: { kind: "other" } }, node.at, !this.isReady(node));
   }
 
   private ship(host: number): Shipment {

@@ -44,7 +44,7 @@ export function splitJoin(left: readonly string[], right: readonly string[], aft
   for (const qualifier of after) {
     const operand = operandOf(qualifier);
     const [lefts, rights] = [left.concat(boundNames(onLeft)), right.concat(boundNames(onRight))];
-    const movable = qualifier.kind !== "generator" && (!isGuarded || isTotal(operand));
+    const movable: boolean = qualifier.kind !== "generator" && (!isGuarded || isTotal(operand));
     const sides = movable && qualifier.kind === "guard" && sidesOf(operand, lefts, rights);
     if (sides) equalities.push(sides);
     else if (movable && usesOnly(operand, rights)) onRight.push(qualifier);
