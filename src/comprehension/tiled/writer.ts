@@ -12,6 +12,7 @@ import { Misfit } from "./misfit.js";
 import type { Space } from "./space.js";
 import type { Limit, Tiling } from "./tiling.js";
 import { typeOf } from "./types.js";
+import { unrollWindow } from "./unroll.js";
 
 /** What a tile function does with each point: stores the value, or folds it in. */
 export interface Term {
@@ -139,15 +140,20 @@ export class Writer {
         meanings.set(read.name, { kind: "cell", host: this.query.hosts.length + position, subscripts, at });
       }
     });
+    const tests = guards.map((test) => tree.substitute(test, meanings));
+    const each = tree.substitute(value, meanings);
+    const unrolled = unrollWindow(tiling, tests, each, monoid);
+    const term = unrolled ?? each;
+    const window = [...inner].map(([name, [from, to]]) =>
+      tree.counting(name, tree.literal(from, at), tree.literal(to, at)),
+    );
     const qualifiers = [
       ...space.variables.flatMap((name) => {
         const [, from, to] = limits.get(name) ?? [];
         return from ? tree.counting(name, named(from), named(to)) : [];
       }),
-      ...[...inner].map(([name, [from, to]]) => tree.counting(name, tree.literal(from, at), tree.literal(to, at))),
-      ...guards.map((test) => tree.guard(tree.substitute(test, meanings))),
+      ...(unrolled ? [] : [...window, ...tests.map(tree.guard)]),
     ];
-    const term = tree.substitute(value, meanings);
 
     const integers = [...limits.values()].flat();
     const numbers = (names: readonly string[]): string[] => names.map((name) => `${name}: number`);

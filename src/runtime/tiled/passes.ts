@@ -91,5 +91,7 @@ export function preparePasses(
     ...shippedValues(work.values ?? []),
   };
   return (run, zero) =>
-    (first as Dataset<unknown>).zipPartitions(others, runPass, { ...shared, run: run as Pass["run"], zero }).named("tile loops");
+    (first as Dataset<unknown>)
+      .zipPartitions(others, runPass, { ...shared, run: run as Pass["run"], zero })
+      .named("tile loops");
 }
