@@ -45,7 +45,8 @@ export function splitJoin(left: readonly string[], right: readonly string[], aft
     const operand = operandOf(qualifier);
     const [lefts, rights] = [left.concat(boundNames(onLeft)), right.concat(boundNames(onRight))];
     const movable: boolean = qualifier.kind !== "generator" && (!isGuarded || isTotal(operand));
-    const sides = movable && qualifier.kind === "guard" && sidesOf(operand, lefts, rights);
+    const sides: Expression[] | false | undefined =
+      movable && qualifier.kind === "guard" && sidesOf(operand, lefts, rights);
     if (sides) equalities.push(sides);
     else if (movable && usesOnly(operand, rights)) onRight.push(qualifier);
     else if (movable && usesOnly(operand, lefts)) onLeft.push(qualifier);
