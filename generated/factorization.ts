@@ -92,7 +92,7 @@ function move(factor: Matrix, slope: Matrix, { rate, penalty }: Descent): Matrix
 
 // > [ ((i, j), +/v) | ((i, k), p) <- ${P}, ((j, kk), q) <- ${Q}, kk == k,
 // >   let v = p * q, group by (i, j) ]
-function descendComprehension(tag: TiledTag<2>, P: TiledArray<2>, Q: TiledArray<2>): TiledArray<2> {
+function descendComprehension(tag: TiledTag<2>, P: Matrix, Q: Matrix): TiledArray<2> {
   const rows = tag.sizes[0]!;
   const columns = tag.sizes[1]!;
   const layout = tag.layout([P, Q]);
@@ -168,7 +168,7 @@ function descendComprehensionSum(
 }
 
 // > [ ((i, j), r - g) | ((i, j), r) <- ${R}, ((ii, jj), g) <- ${guess}, ii == i, jj == j ]
-function descendComprehension2(tag: TiledTag<2>, R: TiledArray<2>, guess: TiledArray<2>): TiledArray<2> {
+function descendComprehension2(tag: TiledTag<2>, R: Matrix, guess: TiledArray<2>): TiledArray<2> {
   const rows = tag.sizes[0]!;
   const columns = tag.sizes[1]!;
   const layout = tag.layout([R, guess]);
@@ -233,7 +233,7 @@ function descendComprehension2Tile(
 
 // > [ ((i, k), +/v) | ((i, j), e) <- ${E}, ((jj, k), q) <- ${Q}, jj == j,
 // >   let v = e * q, group by (i, k) ]
-function descendComprehension3(tag: TiledTag<2>, E: TiledArray<2>, Q: TiledArray<2>): TiledArray<2> {
+function descendComprehension3(tag: TiledTag<2>, E: TiledArray<2>, Q: Matrix): TiledArray<2> {
   const rows = tag.sizes[0]!;
   const columns = tag.sizes[1]!;
   const layout = tag.layout([E, Q]);
@@ -310,7 +310,7 @@ function descendComprehension3Sum(
 
 // > [ ((j, k), +/v) | ((i, j), e) <- ${E}, ((ii, k), p) <- ${P}, ii == i,
 // >   let v = e * p, group by (j, k) ]
-function descendComprehension4(tag: TiledTag<2>, E: TiledArray<2>, P: TiledArray<2>): TiledArray<2> {
+function descendComprehension4(tag: TiledTag<2>, E: TiledArray<2>, P: Matrix): TiledArray<2> {
   const rows = tag.sizes[0]!;
   const columns = tag.sizes[1]!;
   const layout = tag.layout([E, P]);
@@ -391,8 +391,8 @@ function moveComprehension(
   tag: TiledTag<2>,
   rate: number,
   penalty: number,
-  factor: TiledArray<2>,
-  slope: TiledArray<2>,
+  factor: Matrix,
+  slope: Matrix,
 ): TiledArray<2> {
   const rows = tag.sizes[0]!;
   const columns = tag.sizes[1]!;

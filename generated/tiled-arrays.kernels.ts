@@ -2063,56 +2063,6 @@ export const smoothComprehensionSumPlan: Plan = {
   ],
   arrays: [
     {
-      name: "insideTile",
-      element: "f64",
-      rank: 1,
-      origin: "argument",
-      used: {
-        when: [
-          "and",
-          ["<=", ["+", "i2From", 1], "i2To"],
-          ["<=", 1, "i2To"],
-          ["<=", ["+", "j2From", 1], "j2To"],
-          ["<=", 1, "j2To"],
-          ["<=", ["+", "j2From", 1], "resultColumns"],
-          ["<=", 1, "resultColumns"],
-          ["<=", ["+", "i2From", 1], "resultRows"],
-          ["<=", 1, "resultRows"],
-        ],
-        ranges: [
-          [
-            ["?", ["<=", "i2From", -1], 0, "i2From"],
-            ["?", ["<=", ["+", "i2To", 1], "resultRows"], ["+", "i2To", 1], ["+", "resultRows", 1]],
-          ],
-        ],
-      },
-    },
-    {
-      name: "inside2Tile",
-      element: "f64",
-      rank: 1,
-      origin: "argument",
-      used: {
-        when: [
-          "and",
-          ["<=", ["+", "i2From", 1], "i2To"],
-          ["<=", 1, "i2To"],
-          ["<=", ["+", "j2From", 1], "j2To"],
-          ["<=", 1, "j2To"],
-          ["<=", ["+", "j2From", 1], "resultColumns"],
-          ["<=", 1, "resultColumns"],
-          ["<=", ["+", "i2From", 1], "resultRows"],
-          ["<=", 1, "resultRows"],
-        ],
-        ranges: [
-          [
-            ["?", ["<=", "j2From", -1], 0, "j2From"],
-            ["?", ["<=", ["+", "j2To", 1], "resultColumns"], ["+", "j2To", 1], ["+", "resultColumns", 1]],
-          ],
-        ],
-      },
-    },
-    {
       name: "resultTile",
       element: "f64",
       rank: 2,
@@ -2166,6 +2116,56 @@ export const smoothComprehensionSumPlan: Plan = {
       },
     },
     {
+      name: "insideTile",
+      element: "f64",
+      rank: 1,
+      origin: "argument",
+      used: {
+        when: [
+          "and",
+          ["<=", ["+", "i2From", 1], "i2To"],
+          ["<=", 1, "i2To"],
+          ["<=", ["+", "j2From", 1], "j2To"],
+          ["<=", 1, "j2To"],
+          ["<=", ["+", "j2From", 1], "resultColumns"],
+          ["<=", 1, "resultColumns"],
+          ["<=", ["+", "i2From", 1], "resultRows"],
+          ["<=", 1, "resultRows"],
+        ],
+        ranges: [
+          [
+            ["?", ["<=", "i2From", -1], 0, "i2From"],
+            ["?", ["<=", ["+", "i2To", 1], "resultRows"], ["+", "i2To", 1], ["+", "resultRows", 1]],
+          ],
+        ],
+      },
+    },
+    {
+      name: "inside2Tile",
+      element: "f64",
+      rank: 1,
+      origin: "argument",
+      used: {
+        when: [
+          "and",
+          ["<=", ["+", "i2From", 1], "i2To"],
+          ["<=", 1, "i2To"],
+          ["<=", ["+", "j2From", 1], "j2To"],
+          ["<=", 1, "j2To"],
+          ["<=", ["+", "j2From", 1], "resultColumns"],
+          ["<=", 1, "resultColumns"],
+          ["<=", ["+", "i2From", 1], "resultRows"],
+          ["<=", 1, "resultRows"],
+        ],
+        ranges: [
+          [
+            ["?", ["<=", "j2From", -1], 0, "j2From"],
+            ["?", ["<=", ["+", "j2To", 1], "resultColumns"], ["+", "j2To", 1], ["+", "resultColumns", 1]],
+          ],
+        ],
+      },
+    },
+    {
       name: "ATile",
       element: "f64",
       rank: 2,
@@ -2195,14 +2195,12 @@ export const smoothComprehensionSumPlan: Plan = {
         ],
       },
     },
-    { name: "holds", element: "bool", rank: 0, origin: "local", used: { when: 0, ranges: [] } },
-    { name: "holds2", element: "bool", rank: 0, origin: "local", used: { when: 0, ranges: [] } },
   ],
   steps: [
     {
       kind: "band",
       name: "band0",
-      axes: ["i2", "j2", "iOffset"],
+      axes: ["i2", "j2"],
       bounds: {
         when: [
           "and",
@@ -2224,42 +2222,67 @@ export const smoothComprehensionSumPlan: Plan = {
             ["?", ["<=", "j2From", -1], 0, "j2From"],
             ["?", ["<=", ["+", "j2To", 1], "resultColumns"], ["+", "j2To", -1], ["+", "resultColumns", -1]],
           ],
-          [-1, 1],
         ],
       },
       faces: [],
       pairs: [],
-      staging: { weights: [0, 0, 1], calls: [{ callee: 0, offset: 0 }] },
-      functions: [{ name: "D", level: [], staging: { weights: [0, 0, 1], calls: [{ callee: 0, offset: 0 }] } }],
+      staging: { weights: [0, 0], calls: [{ callee: 0, offset: 0 }] },
+      functions: [{ name: "D", level: [], staging: { weights: [0, 0], calls: [{ callee: 0, offset: 0 }] } }],
       kernels: { "": "band0" },
-      aspect: [1, 1, 1],
+      aspect: [1, 16],
       base: 32,
       leafRatio: 4,
-      pointCost: 1.47,
+      pointCost: 1.9,
       footprints: [
         {
-          counters: ["i2", "j2", "iOffset", "jOffset"],
+          counters: ["i2", "j2"],
           domain: [
             "and",
             ["<=", ["max", "i2From", 0], "i2"],
             ["<=", "i2", ["+", ["min", "i2To", "resultRows"], -1]],
             ["<=", ["max", "j2From", 0], "j2"],
             ["<=", "j2", ["+", ["min", "j2To", "resultColumns"], -1]],
-            ["<=", -1, "iOffset"],
-            ["<=", "iOffset", 1],
-            ["<=", -1, "jOffset"],
-            ["<=", "jOffset", 1],
           ],
-          point: ["i2", "j2", "iOffset"],
+          point: ["i2", "j2"],
           reads: [
-            { array: "insideTile", subscripts: [["+", "i2", "iOffset", 1]] },
-            { array: "inside2Tile", subscripts: [["+", "j2", "jOffset", 1]] },
             { array: "resultTile", subscripts: ["i2", "j2"] },
+            { array: "insideTile", subscripts: ["i2"] },
+            { array: "inside2Tile", subscripts: ["j2"] },
+            { array: "ATile", subscripts: ["i2", "j2"] },
+            { array: "inside2Tile", subscripts: [["+", "j2", 1]] },
+            { array: "ATile", subscripts: ["i2", ["+", "j2", 1]] },
+            { array: "inside2Tile", subscripts: [["+", "j2", 2]] },
+            { array: "ATile", subscripts: ["i2", ["+", "j2", 2]] },
+            { array: "insideTile", subscripts: [["+", "i2", 1]] },
+            { array: "ATile", subscripts: [["+", "i2", 1], "j2"] },
             {
               array: "ATile",
               subscripts: [
-                ["+", "i2", "iOffset", 1],
-                ["+", "j2", "jOffset", 1],
+                ["+", "i2", 1],
+                ["+", "j2", 1],
+              ],
+            },
+            {
+              array: "ATile",
+              subscripts: [
+                ["+", "i2", 1],
+                ["+", "j2", 2],
+              ],
+            },
+            { array: "insideTile", subscripts: [["+", "i2", 2]] },
+            { array: "ATile", subscripts: [["+", "i2", 2], "j2"] },
+            {
+              array: "ATile",
+              subscripts: [
+                ["+", "i2", 2],
+                ["+", "j2", 1],
+              ],
+            },
+            {
+              array: "ATile",
+              subscripts: [
+                ["+", "i2", 2],
+                ["+", "j2", 2],
               ],
             },
           ],
@@ -2272,15 +2295,11 @@ export const smoothComprehensionSumPlan: Plan = {
     {
       count: [
         "*",
-        9,
-        [
-          "*",
-          ["max", 0, ["+", ["min", "i2To", "resultRows"], ["*", -1, ["max", "i2From", 0]]]],
-          ["max", 0, ["+", ["min", "j2To", "resultColumns"], ["*", -1, ["max", "j2From", 0]]]],
-        ],
+        ["max", 0, ["+", ["min", "i2To", "resultRows"], ["*", -1, ["max", "i2From", 0]]]],
+        ["max", 0, ["+", ["min", "j2To", "resultColumns"], ["*", -1, ["max", "j2From", 0]]]],
       ],
-      source: 3.3,
-      kernel: 0.49,
+      source: 13,
+      kernel: 1.9,
     },
   ],
   frame: [
@@ -2295,16 +2314,12 @@ export const smoothComprehensionSumPlan: Plan = {
     "_high0",
     "_low1",
     "_high1",
-    "_low2",
-    "_high2",
-    "_at_insideTile",
-    "_at_inside2Tile",
     "_at_resultTile",
     "_pitch0_resultTile",
+    "_at_insideTile",
+    "_at_inside2Tile",
     "_at_ATile",
     "_pitch0_ATile",
-    "_at_holds",
-    "_at_holds2",
     "_scratch",
     "_fault",
   ],
@@ -2315,9 +2330,9 @@ export const smoothComprehensionSumPlan: Plan = {
 export const smoothComprehensionSumKernels: Kernels = {
   backend: "wasm",
   base64:
-    "AGFzbQEAAAABBQFgAX8AAhIBA2VudgZtZW1vcnkCAwGAgAQDAgEABwkBBWJhbmQwAAAKwSEBviE6I38Bewl/AXsafxB7An8CewF/CnsBfwh7AX8IewF/CHsQfwx7An8CewF/BHsBfwR7AX8EewF/BHsQfwx7An8CewF/BHsBfwR7AX8EewF/BHsLfwR7An8CewF/CnsHfwN7An8CewF/BHsHfwN7An8CewF/BHsgACsDOEQAAAAAAAA4Q6C9pyEBIAArAwBEAAAAAAAAOEOgvachAiAAKwNARAAAAAAAADhDoL2nIQUgACsDCEQAAAAAAAA4Q6C9pyEGIAArAxBEAAAAAAAAOEOgvachByAAKwNIRAAAAAAAADhDoL2nIQwgACsDGEQAAAAAAAA4Q6C9pyENIAArA1BEAAAAAAAAOEOgvachECAAKwMgRAAAAAAAADhDoL2nIREgACsDKEQAAAAAAAA4Q6C9pyESIAArA1hEAAAAAAAAOEOgvachFyAAKwNgRAAAAAAAADhDoL2nIRkgACsDeEQAAAAAAAA4Q6C9pyEbIAArA4ABRAAAAAAAADhDoL2nIR0gACsDiAFEAAAAAAAAOEOgvachISAAKwOQAUQAAAAAAAA4Q6C9pyEiIAArA2hEAAAAAAAAOEOgvachJSAAKwNwRAAAAAAAADhDoL2nISdBACABQQAgAUobIQMgAyACIAMgAkobIQQgBSAGIAUgBkgbIQggCCAHIAggB0gbIQkgCUF/IARsaiEKIARBBEEAIApBACAKShtBAnVsaiELQQAgDEEAIAxKGyEOIA4gDSAOIA1KGyEPIBAgESAQIBFIGyETIBMgEiATIBJIGyEUIBRBfyAPbGohFSAPQQRBACAVQQAgFUobQQJ1bGohFkF/IBdBfyAXShshGEECIBlBAiAZSBshGiAbQUBqIRwgGyAdakFAaiEeIBtBAiAdbGpBQGohHyAbQQMgHWxqQUBqISAgISAiakFAaiEj/QwAAAAAAAAAAAAAAAAAAAAAISQgJUFAaiEmICdBQGohKCAhQQIgImxqQUBqISkgIUEDICJsakFAaiEqICFBBCAibGpBQGohKyAUQX8gFmxqISwgFkECQQAgLEEAICxKG0EBdWxqIS39DAAAAAAAAAAAAAAAAAAAAAAhLiAEIAtIBEAgBCEvA0AgHCAvIB1saiEwIB4gLyAdbGohMSAfIC8gHWxqITIgICAvIB1saiEzICMgLyAibGohNCAmQQggL2xqITUgKSAvICJsaiE2ICogLyAibGohNyArIC8gImxqITggDyAWSARAIA8hOQNAIDBBCCA5bGohOiAxQQggOWxqITsgMkEIIDlsaiE8IDNBCCA5bGohPSA0QQggOWxqIT4gKEEIIDlsaiE/IDZBCCA5bGohQCA3QQggOWxqIUEgOEEIIDlsaiFCIBggGkgEQCAYIUMDQCA+IEMgImxqIUQgNUEIIENsaiFFIEAgQyAibGohRiBBIEMgImxqIUcgQiBDICJsaiFIQX9BAkgEQCA6/QAEQCFJIDr9AARQIUogO/0ABEAhSyA7/QAEUCFMIDz9AARAIU0gPP0ABFAhTiA9/QAEQCFPID39AARQIVAgRf0KA0ghUSAkIFH9SSFSIEX9CgNQIVMgJCBT/UkhVCBF/QoDWCFVICQgVf1JIVYgRf0KA2AhVyAkIFf9SSFYQX9BAkgEQEF/IVkDQCBEQQggWWxqIVogWv0ABEghWyBJIFv98AEhXCA/QQggWWxqIV0gXf0ABEghXiAkIF79SSFfIFIgX/1OIWAgXCBJIGD9UiFhIFr9AARYIWIgSiBi/fABIWMgXf0ABFghZCAkIGT9SSFlIFIgZf1OIWYgYyBKIGb9UiFnIEZBCCBZbGohaCBo/QAESCFpIEsgaf3wASFqIFQgX/1OIWsgaiBLIGv9UiFsIGj9AARYIW0gTCBt/fABIW4gVCBl/U4hbyBuIEwgb/1SIXAgR0EIIFlsaiFxIHH9AARIIXIgTSBy/fABIXMgViBf/U4hdCBzIE0gdP1SIXUgcf0ABFghdiBOIHb98AEhdyBWIGX9TiF4IHcgTiB4/VIheSBIQQggWWxqIXogev0ABEgheyBPIHv98AEhfCBYIF/9TiF9IHwgTyB9/VIhfiB6/QAEWCF/IFAgf/3wASGAASBYIGX9TiGBASCAASBQIIEB/VIhggEgYSFJIGchSiBsIUsgcCFMIHUhTSB5IU4gfiFPIIIBIVAgWUEBaiJZQQJIDQALCyA6IEn9CwRAIDogSv0LBFAgOyBL/QsEQCA7IEz9CwRQIDwgTf0LBEAgPCBO/QsEUCA9IE/9CwRAID0gUP0LBFALIENBAWoiQyAaSA0ACwsgOUEEaiI5IBZIDQALCyAWIC1IBEAgFiGDAQNAIDBBCCCDAWxqIYQBIDFBCCCDAWxqIYUBIDJBCCCDAWxqIYYBIDNBCCCDAWxqIYcBIDRBCCCDAWxqIYgBIChBCCCDAWxqIYkBIDZBCCCDAWxqIYoBIDdBCCCDAWxqIYsBIDhBCCCDAWxqIYwBIBggGkgEQCAYIY0BA0AgiAEgjQEgImxqIY4BIDVBCCCNAWxqIY8BIIoBII0BICJsaiGQASCLASCNASAibGohkQEgjAEgjQEgImxqIZIBQX9BAkgEQCCEAf0ABEAhkwEghQH9AARAIZQBIIYB/QAEQCGVASCHAf0ABEAhlgEgjwH9CgNIIZcBICQglwH9SSGYASCPAf0KA1AhmQEgJCCZAf1JIZoBII8B/QoDWCGbASAkIJsB/UkhnAEgjwH9CgNgIZ0BICQgnQH9SSGeAUF/QQJIBEBBfyGfAQNAII4BQQggnwFsaiGgASCgAf0ABEghoQEgkwEgoQH98AEhogEgiQFBCCCfAWxqIaMBIKMB/QAESCGkASAkIKQB/UkhpQEgmAEgpQH9TiGmASCiASCTASCmAf1SIacBIJABQQggnwFsaiGoASCoAf0ABEghqQEglAEgqQH98AEhqgEgmgEgpQH9TiGrASCqASCUASCrAf1SIawBIJEBQQggnwFsaiGtASCtAf0ABEghrgEglQEgrgH98AEhrwEgnAEgpQH9TiGwASCvASCVASCwAf1SIbEBIJIBQQggnwFsaiGyASCyAf0ABEghswEglgEgswH98AEhtAEgngEgpQH9TiG1ASC0ASCWASC1Af1SIbYBIKcBIZMBIKwBIZQBILEBIZUBILYBIZYBIJ8BQQFqIp8BQQJIDQALCyCEASCTAf0LBEAghQEglAH9CwRAIIYBIJUB/QsEQCCHASCWAf0LBEALII0BQQFqIo0BIBpIDQALCyCDAUECaiKDASAtSA0ACwsgLSAUSARAIC0htwEDQCAwQQggtwFsaiG4ASAxQQggtwFsaiG5ASAyQQggtwFsaiG6ASAzQQggtwFsaiG7ASA0QQggtwFsaiG8ASAoQQggtwFsaiG9ASA2QQggtwFsaiG+ASA3QQggtwFsaiG/ASA4QQggtwFsaiHAASAYIBpIBEAgGCHBAQNAILwBIMEBICJsaiHCASA1QQggwQFsaiHDASC+ASDBASAibGohxAEgvwEgwQEgImxqIcUBIMABIMEBICJsaiHGAUF/QQJIBEAguAH9CgNAIccBILkB/QoDQCHIASC6Af0KA0AhyQEguwH9CgNAIcoBIMMB/QoDSCHLASAuIMsB/UkhzAEgwwH9CgNQIc0BIC4gzQH9SSHOASDDAf0KA1ghzwEgLiDPAf1JIdABIMMB/QoDYCHRASAuINEB/Ukh0gFBf0ECSARAQX8h0wEDQCDCAUEIINMBbGoh1AEg1AH9CgNIIdUBIMcBINUB/fABIdYBIL0BQQgg0wFsaiHXASDXAf0KA0gh2AEgLiDYAf1JIdkBIMwBINkB/U4h2gEg1gEgxwEg2gH9UiHbASDEAUEIINMBbGoh3AEg3AH9CgNIId0BIMgBIN0B/fABId4BIM4BINkB/U4h3wEg3gEgyAEg3wH9UiHgASDFAUEIINMBbGoh4QEg4QH9CgNIIeIBIMkBIOIB/fABIeMBINABINkB/U4h5AEg4wEgyQEg5AH9UiHlASDGAUEIINMBbGoh5gEg5gH9CgNIIecBIMoBIOcB/fABIegBINIBINkB/U4h6QEg6AEgygEg6QH9UiHqASDbASHHASDgASHIASDlASHJASDqASHKASDTAUEBaiLTAUECSA0ACwsguAEgxwH9IQA5A0AguQEgyAH9IQA5A0AgugEgyQH9IQA5A0AguwEgygH9IQA5A0ALIMEBQQFqIsEBIBpIDQALCyC3AUEBaiK3ASAUSA0ACwsgL0EEaiIvIAtIDQALCyALIAlIBEAgCyHrAQNAIBwg6wEgHWxqIewBICMg6wEgImxqIe0BICZBCCDrAWxqIe4BIA8gFkgEQCAPIe8BA0Ag7AFBCCDvAWxqIfABIO0BQQgg7wFsaiHxASAoQQgg7wFsaiHyASAYIBpIBEAgGCHzAQNAIPEBIPMBICJsaiH0ASDuAUEIIPMBbGoh9QFBf0ECSARAIPAB/QAEQCH2ASDwAf0ABFAh9wEg9QH9CgNIIfgBICQg+AH9SSH5AUF/QQJIBEBBfyH6AQNAIPQBQQgg+gFsaiH7ASD7Af0ABEgh/AEg9gEg/AH98AEh/QEg8gFBCCD6AWxqIf4BIP4B/QAESCH/ASAkIP8B/UkhgAIg+QEggAL9TiGBAiD9ASD2ASCBAv1SIYICIPsB/QAEWCGDAiD3ASCDAv3wASGEAiD+Af0ABFghhQIgJCCFAv1JIYYCIPkBIIYC/U4hhwIghAIg9wEghwL9UiGIAiCCAiH2ASCIAiH3ASD6AUEBaiL6AUECSA0ACwsg8AEg9gH9CwRAIPABIPcB/QsEUAsg8wFBAWoi8wEgGkgNAAsLIO8BQQRqIu8BIBZIDQALCyAWIC1IBEAgFiGJAgNAIOwBQQggiQJsaiGKAiDtAUEIIIkCbGohiwIgKEEIIIkCbGohjAIgGCAaSARAIBghjQIDQCCLAiCNAiAibGohjgIg7gFBCCCNAmxqIY8CQX9BAkgEQCCKAv0ABEAhkAIgjwL9CgNIIZECICQgkQL9SSGSAkF/QQJIBEBBfyGTAgNAII4CQQggkwJsaiGUAiCUAv0ABEghlQIgkAIglQL98AEhlgIgjAJBCCCTAmxqIZcCIJcC/QAESCGYAiAkIJgC/UkhmQIgkgIgmQL9TiGaAiCWAiCQAiCaAv1SIZsCIJsCIZACIJMCQQFqIpMCQQJIDQALCyCKAiCQAv0LBEALII0CQQFqIo0CIBpIDQALCyCJAkECaiKJAiAtSA0ACwsgLSAUSARAIC0hnAIDQCDsAUEIIJwCbGohnQIg7QFBCCCcAmxqIZ4CIChBCCCcAmxqIZ8CIBggGkgEQCAYIaACA0AgngIgoAIgImxqIaECIO4BQQggoAJsaiGiAkF/QQJIBEAgnQL9CgNAIaMCIKIC/QoDSCGkAiAuIKQC/UkhpQJBf0ECSARAQX8hpgIDQCChAkEIIKYCbGohpwIgpwL9CgNIIagCIKMCIKgC/fABIakCIJ8CQQggpgJsaiGqAiCqAv0KA0ghqwIgLiCrAv1JIawCIKUCIKwC/U4hrQIgqQIgowIgrQL9UiGuAiCuAiGjAiCmAkEBaiKmAkECSA0ACwsgnQIgowL9IQA5A0ALIKACQQFqIqACIBpIDQALCyCcAkEBaiKcAiAUSA0ACwsg6wFBAWoi6wEgCUgNAAsLCw==",
+    "AGFzbQEAAAABBQFgAX8AAhIBA2VudgZtZW1vcnkCAwGAgAQDAgEABwkBBWJhbmQwAAAKww0BwA0aGH8Bewd/AXsHfwZ7An8BewF/AXsBfxB7AX8MewF/E3sCfwF7AX8BewF/EHsBfwx7AX8NeyAAKwM4RAAAAAAAADhDoL2nIQEgACsDAEQAAAAAAAA4Q6C9pyECIAArA0BEAAAAAAAAOEOgvachBSAAKwMIRAAAAAAAADhDoL2nIQYgACsDEEQAAAAAAAA4Q6C9pyEHIAArA0hEAAAAAAAAOEOgvachCiAAKwMYRAAAAAAAADhDoL2nIQsgACsDUEQAAAAAAAA4Q6C9pyEOIAArAyBEAAAAAAAAOEOgvachDyAAKwMoRAAAAAAAADhDoL2nIRAgACsDWEQAAAAAAAA4Q6C9pyEVIAArA3hEAAAAAAAAOEOgvachFyAAKwNoRAAAAAAAADhDoL2nIRogACsDcEQAAAAAAAA4Q6C9pyEcIAArA4ABRAAAAAAAADhDoL2nIR4gACsDYEQAAAAAAAA4Q6C9pyEjQQAgAUEAIAFKGyEDIAMgAiADIAJKGyEEIAUgBiAFIAZIGyEIIAggByAIIAdIGyEJQQAgCkEAIApKGyEMIAwgCyAMIAtKGyENIA4gDyAOIA9IGyERIBEgECARIBBIGyESIBJBfyANbGohEyANQQJBACATQQAgE0obQQF1bGohFCAVQUBqIRYgF0FAaiEY/QwAAAAAAAAAAAAAAAAAAAAAIRkgGkFAaiEbIBxBQGohHSAXIB5qQUBqIR8gF0ECIB5sakFAaiEg/QwAAAAAAAAAAAAAAAAAAAAAISEgBCAJSARAIAQhIgNAIBYgIiAjbGohJCAYICIgHmxqISUgG0EIICJsaiEmIB8gIiAebGohJyAgICIgHmxqISggDSAUSARAICb9CgNAISkgGSAp/UkhKiAm/QoDSCErIBkgK/1JISwgJv0KA1AhLSAZIC39SSEuIA0gFEgEQCANIS8DQCAkQQggL2xqITAgMP0ABEAhMSAlQQggL2xqITIgMv0ABEAhMyAdQQggL2xqITQgNP0ABEAhNSAZIDX9SSE2ICogNv1OITcgMyAZIDf9UiE4IDL9AARIITkgNP0ABEghOiAZIDr9SSE7ICogO/1OITwgOSAZIDz9UiE9IDggPf3wASE+IDL9AARQIT8gNP0ABFAhQCAZIED9SSFBICogQf1OIUIgPyAZIEL9UiFDID4gQ/3wASFEICdBCCAvbGohRSBF/QAEQCFGICwgNv1OIUcgRiAZIEf9UiFIIEQgSP3wASFJIEX9AARIIUogLCA7/U4hSyBKIBkgS/1SIUwgSSBM/fABIU0gRf0ABFAhTiAsIEH9TiFPIE4gGSBP/VIhUCBNIFD98AEhUSAoQQggL2xqIVIgUv0ABEAhUyAuIDb9TiFUIFMgGSBU/VIhVSBRIFX98AEhViBS/QAESCFXIC4gO/1OIVggVyAZIFj9UiFZIFYgWf3wASFaIFL9AARQIVsgLiBB/U4hXCBbIBkgXP1SIV0gWiBd/fABIV4gMSBe/fABIV8gMCBf/QsEQCAvQQJqIi8gFEgNAAsLCyAUIBJIBEAgJv0KA0AhYCAhIGD9SSFhICb9CgNIIWIgISBi/UkhYyAm/QoDUCFkICEgZP1JIWUgFCASSARAIBQhZgNAICRBCCBmbGohZyBn/QoDQCFoICVBCCBmbGohaSBp/QoDQCFqIB1BCCBmbGohayBr/QoDQCFsICEgbP1JIW0gYSBt/U4hbiBqICEgbv1SIW8gaf0KA0ghcCBr/QoDSCFxICEgcf1JIXIgYSBy/U4hcyBwICEgc/1SIXQgbyB0/fABIXUgaf0KA1AhdiBr/QoDUCF3ICEgd/1JIXggYSB4/U4heSB2ICEgef1SIXogdSB6/fABIXsgJ0EIIGZsaiF8IHz9CgNAIX0gYyBt/U4hfiB9ICEgfv1SIX8geyB//fABIYABIHz9CgNIIYEBIGMgcv1OIYIBIIEBICEgggH9UiGDASCAASCDAf3wASGEASB8/QoDUCGFASBjIHj9TiGGASCFASAhIIYB/VIhhwEghAEghwH98AEhiAEgKEEIIGZsaiGJASCJAf0KA0AhigEgZSBt/U4hiwEgigEgISCLAf1SIYwBIIgBIIwB/fABIY0BIIkB/QoDSCGOASBlIHL9TiGPASCOASAhII8B/VIhkAEgjQEgkAH98AEhkQEgiQH9CgNQIZIBIGUgeP1OIZMBIJIBICEgkwH9UiGUASCRASCUAf3wASGVASBoIJUB/fABIZYBIGcglgH9IQA5A0AgZkEBaiJmIBJIDQALCwsgIkEBaiIiIAlIDQALCws=",
   base64Wide:
-    "dVYHeJRVFp37EqQEBBEjEtDzggVFBDtV4wQ19BFEB2tAUCwUQREkJECAEKX3TuidtaxiWXYXy9rWdRVd+1rWsooKK1Y0uufe/82Q/dzJ973MueWc/7177/tnYgNHD5NYLCa1pFjKYq6xZA0ZPuaIYUOGjRg1ztWWiRMbZTmJ1a4rtQYNHD64XSxWr6KlTGnZsWWpjK/L1ay00XhX6sZLaT2uOunVqLR+8Gf/z8rkz+FK6dQuzUrn1MSI7Wid1b4rt8u/9oVVu9Nw9wQvFo1liDqLFmSI1rJonQzRIyzaKEO0tkWLMkTrW7RphmgDiyYyRBtZFBmiR1m0VYZoY4smM0SPtWhxhuhxFh2bIZpn0YmSIdzCwtMzhb2F52QK51t4aIboSRYdmSF6SjwG0dU/z2chC04XcTZq4Qhd/fJ8HdRBbV3EdVE3Xobs0hJfD9nxbDLr6eqfF3cVdObQqK+LEkfiSDTQRdwQjXCULkocjaPRWBdxEzShXEMyj0FDkztGV0oul8FjdVGiadzhOF2kNUNevKDEN0ceWpQoOp4OhxalZpxAIytlAB75hlpW148OfvjPn4iTNHQyTtGPVvBUyY+Ip9LIShmn0chOGa1t07nc3+nIjTtu+HRd3LToptv8n+ecgWzk9MsuQLZvm1WA5mir+/PtcHxAZ+KEgM4CAjobLYn4UH8OTo7XQVuic3Fq8J2H0wI6H60Dao+GyNXHNPQd+Jh2JHWguyPODKgTzgqoM84OqAvOCegCtAroQpwXUAHOD+gitA8ojqZopo9p6gv5mAtQaE/vinOZUEh0MQqC7xJcFNCliAdUFC+LO6V3rI5lF/hu9pnw3dHJ7B72mfA90dnsXvaZ8L3Rxew+9pnwCVxcXS+ryF+GE3FZdTff1+yE70e7H+3LzU76/rT7077C7GJ/Je0raSfDNuJlfgBP0ZV7H8DdXYWrKF/kr0Y3XF19QPw1uDCErsW1FrqOCtdR4Xr0xfXVvX0xrmFycXVfP9DIST8I3TFIyTcYJekHkzKYlCGkDCHlRtzAlBtJuQmXBPmhGGryN6MHblbyLbjc9G/FLXTdyuTbLCXph6EnhmnKcKao3ggMp2sEU0bi0qB3O243vVHohVGaPBpXmN4dGE3XHUy+01KSfgx6Y4ym3MUU1RuLu+gay5RxKAp6d+Nu0xuPPhivySVImt4ElNA1gcmllpL0ZUigTFMmCnNUcJKAOIFJwrTJgoHs+03s+W3s90j2+k72eRx7XMr+ThY2d0BcSvIHsEMNYjk56Ihu1Tk6MujOzwQ6oYfZndDT7M7oZXZn9Da7C/qY3QUJtXNQqHKFHFuT6xDPLsnvwLtiVi7a6Djm+nIJt6ZceN4pYvfG8FSxm2N4mtjdMVwhdnsMTxe7P4YrxW6Q4XvE7pDhe8VukeEZcvgezdQnU2Cm2BWZJXaXZmrabAEVQmCOgBLBmCugRjDmSepaTRG7J/MFUyO0QDAtQgsFFRFaJJgtdn8WC2dzsXA4lwRfwi9V31L1LQu+pF+uvuXqWxF8xX6l+laqb1Xq8bxOq/Uws4QHWK0HqBJU6UOL/BoBd7VGdDLWCirTKesE66KU9aq4XhU3CLihDcLh2ShgOqkbdXo2CeakmZsFmyPmFgEPusXEtwq4ceNuE9BiZJtytwvmprk7BDsi7k4BS7PTuL8T8IDGvU9Ai5H7lHu/gEUO3AcED0TcBwUs5oPG/b1gVeA+JKDFyEPKfViwSbQl20Xbcb9oKx4WbcNq0dHk/zDqHLv5YsPLoVsQIY7cwghx4BYZymHjlcj2h6Eup0RJfrlwms1ugyY6Dm38rtRY79KdPxKNteFHo7E2/Fg01oYfj8ba8B+isTa8Oxprw3+Mxtrwn6KxNvznGmO9R59MgT3RjD4RjfUeTXtSQIUQeEpAiWA8LaBGMP6SHutHdOQK/DOCRyP0rOCxCD0neDxCzwuejMb6BcEZeEEH6a/Bl/Avqu9F9f0t+JL+JfW9pL6/B1+xf1l9L6vvlRpjvVcP84ROwF49wKuCV6NHvSbgrl6zCfiHYHc65XXB61HKG6r4hiq+KeCG3tQReUvAdFLf0hF5W/BUmvmO4J2I+a6AB33XxP8p4MaN+56AFiPvKfd9wdNp7geCDyLuhwKW5kPj/kvAAxr3IwEtRj5S7scCFjlwPxF8EnE/FbCYnxr334JXAvczAS1GPlPu54K3RVvyvmg7PhZtxeeibdhr08n/Yaw5ds9ItY/pDxOO3bMpzLF7LoU5ds8HnMMBUAGOQRjvXWbvEk612W31Hd6WP6vMykFdHZIcv0+71Bz7xH5DfSH8EUWso/Sl2M+ofXrOr+TwT6X9yvhCS7BfQwcEX6aN/0TDb/jrGoN9UDkMHoykvxF8pZyDmvdtemQPRO/a7yRCCf+94NuovD/oe+4HHYgfa4zYIZX9RpUOqdJPgp+il8zPAqr8bN2oFnydTvlF8EuU8qsq/qqKEx1+5Net069dB6aTOsnp966L9JK+3IF7KXeqN8VFEkk/1VFiqqPENJOYphIVDsxgdoVKTHeY7PRE052e5pA1hf9Dl1m876IXFdH3ivjde9CSWKrQyf2irdsvv/n+rXSpTlQ6/eJ0USfMuNdZJwzPcDW+OZXD4Ez75e5nuagTMzVvtkt14h5nnZjjMNtZ/efqUefqUeelklj/+So2y5E/X/kLHBYoscgvdCB3odVrkcOMdMpih8VRyhJVXKKKSx3mOSzV4i1zYDqpy7R4yx2WO93EfKcV4f9QNp50jgtvdQvxNKFYlUwqya90v3mrr0gXa4VuZGUolhmromIZXl2jWFXKYbAqKtaaUKwqzVubLtZKLVGBX+ewNirWese313o92oYaxdqoYmu0EhuVv8lhU5S+2YHczVasLQ6r0ylbHbZGKdtUcZsqbnfY4LBdi7XDgemk7tBi7XTY6XQTG60i/B+KxZOuc6m3RJUFeZ5QrhVmr3Cpt8Q+mz2+AeqanfNf",
+    "dZTpUlR3EMXvf4ZNhkEEFATF0+OGooI7uI4D6sUFryCKOyCbC4ugCDIs0URiNNHE5XNeII/gO1mVz1OV0801fvFOVdft7vM7t3voKby+qVHneZ7Ld71u0YuVu/jg2HTB6ODo+ORsrNAtLZXFY84rXOXy+/vGBpo8r/jfUve1tKZ6wc0VWhTMxfh0FmWMEkbFD3rJOXj/NMSb2ziOn+bWv7/8n36ZF2eqF6HGTE1HqPmmFkWoBaaWRaiFpvoRarGp1RFqwtQgQi01FRHqalPrI9QyU3si1LWmzkSoVaaORKg1pk5EqBtMXXIRcp3JvRHq5owHp9FdK3HEEdNgnod8FGh01UoRilCowXwV2WINMiUoQUKDeRKlWK1BZg3WoEyDeTnKM4tILmSlAslMjM4Kje7ajFtmsxJrM+msrEOVPqpzJSurff/IetSoVIsN+tiIKtRlNdtESwx1C1bgB0ZBHlZ15aWRJ6l4GuuQwmZO3IJqZvTJVtRmipBitg2bwt52IMzqkUSl2rfliuNp2YH12JFrl51W+9LAuoH1LqsD2c16N+s932xJaeTULZzQyLc1oSnn5aVlL7aGnX3YZ5392Bh2DuCAdQ7yVQf5qkPYiUO5DjmM/ewcznVKs3l8aTHSlyPsHyF5lORRksfQws4xksfRjOO5r05OmCWQk2YJJE0gTcspWk7RksFJdjK0tOIEWtXShu3hRqdx2jY6g122yVmcIXyWsI82+Aq3G+LLOSK6wnmcI3KeyAW044IiFw0JpIOIjryEDiKXiAS4iECRy6gPR3ai00Z2YY+NvIIuwlcId+MyuhW+aogv14joyB5cI9JD5Dqu4roiNwwJ5CYRHXkLN4ncInIbN3BbkTvYizua3EUT7uYSPFljJpZNNfJ8SS+RSKAS5d/v3wtBL/9ufeH9+1n3s74X3n+A9QDrwW+2ShkK7z/ErzWMYXvNiN1fO/dx3zoP7P7aeYiH1nnEVz3iq0bRh1EuP4YH7Ixx+XHz+DJhpC+P2X9McpLkJMkpTLAzRfIJxvFEv91TswQybZZAnhF4RssMLTO0zGKanVlanuMpnqtlzu6vG2WRtY3mcc82WcA84QXCi5jDosJLzhhffnKEdIkXDswFLxy5lw4kXjpFf15BA/lFUR3+yoG54JWiyw4klg391dkPQnd47fDa2Ra/OQzaGm8cmAveqO2tA+m3Zvs9ZH35Q1nd5p0Dc8E7Zd87EHlv7J8hG8hfyuo6HxyYCz4o+9GByEdjPzmM4JOlnx2G8dnlxGvheYcyLpsa4sFXfjEpLVP8r2Plfw==",
 };
 
 export const smoothComprehensionCountPlan: Plan = {
@@ -2374,56 +2389,6 @@ export const smoothComprehensionCountPlan: Plan = {
   ],
   arrays: [
     {
-      name: "insideTile",
-      element: "f64",
-      rank: 1,
-      origin: "argument",
-      used: {
-        when: [
-          "and",
-          ["<=", ["+", "i2From", 1], "i2To"],
-          ["<=", 1, "i2To"],
-          ["<=", ["+", "j2From", 1], "j2To"],
-          ["<=", 1, "j2To"],
-          ["<=", ["+", "j2From", 1], "resultColumns"],
-          ["<=", 1, "resultColumns"],
-          ["<=", ["+", "i2From", 1], "resultRows"],
-          ["<=", 1, "resultRows"],
-        ],
-        ranges: [
-          [
-            ["?", ["<=", "i2From", -1], 0, "i2From"],
-            ["?", ["<=", ["+", "i2To", 1], "resultRows"], ["+", "i2To", 1], ["+", "resultRows", 1]],
-          ],
-        ],
-      },
-    },
-    {
-      name: "inside2Tile",
-      element: "f64",
-      rank: 1,
-      origin: "argument",
-      used: {
-        when: [
-          "and",
-          ["<=", ["+", "i2From", 1], "i2To"],
-          ["<=", 1, "i2To"],
-          ["<=", ["+", "j2From", 1], "j2To"],
-          ["<=", 1, "j2To"],
-          ["<=", ["+", "j2From", 1], "resultColumns"],
-          ["<=", 1, "resultColumns"],
-          ["<=", ["+", "i2From", 1], "resultRows"],
-          ["<=", 1, "resultRows"],
-        ],
-        ranges: [
-          [
-            ["?", ["<=", "j2From", -1], 0, "j2From"],
-            ["?", ["<=", ["+", "j2To", 1], "resultColumns"], ["+", "j2To", 1], ["+", "resultColumns", 1]],
-          ],
-        ],
-      },
-    },
-    {
       name: "resultTile",
       element: "f64",
       rank: 2,
@@ -2476,14 +2441,62 @@ export const smoothComprehensionCountPlan: Plan = {
         ],
       },
     },
-    { name: "holds", element: "bool", rank: 0, origin: "local", used: { when: 0, ranges: [] } },
-    { name: "holds2", element: "bool", rank: 0, origin: "local", used: { when: 0, ranges: [] } },
+    {
+      name: "insideTile",
+      element: "f64",
+      rank: 1,
+      origin: "argument",
+      used: {
+        when: [
+          "and",
+          ["<=", ["+", "i2From", 1], "i2To"],
+          ["<=", 1, "i2To"],
+          ["<=", ["+", "j2From", 1], "j2To"],
+          ["<=", 1, "j2To"],
+          ["<=", ["+", "j2From", 1], "resultColumns"],
+          ["<=", 1, "resultColumns"],
+          ["<=", ["+", "i2From", 1], "resultRows"],
+          ["<=", 1, "resultRows"],
+        ],
+        ranges: [
+          [
+            ["?", ["<=", "i2From", -1], 0, "i2From"],
+            ["?", ["<=", ["+", "i2To", 1], "resultRows"], ["+", "i2To", 1], ["+", "resultRows", 1]],
+          ],
+        ],
+      },
+    },
+    {
+      name: "inside2Tile",
+      element: "f64",
+      rank: 1,
+      origin: "argument",
+      used: {
+        when: [
+          "and",
+          ["<=", ["+", "i2From", 1], "i2To"],
+          ["<=", 1, "i2To"],
+          ["<=", ["+", "j2From", 1], "j2To"],
+          ["<=", 1, "j2To"],
+          ["<=", ["+", "j2From", 1], "resultColumns"],
+          ["<=", 1, "resultColumns"],
+          ["<=", ["+", "i2From", 1], "resultRows"],
+          ["<=", 1, "resultRows"],
+        ],
+        ranges: [
+          [
+            ["?", ["<=", "j2From", -1], 0, "j2From"],
+            ["?", ["<=", ["+", "j2To", 1], "resultColumns"], ["+", "j2To", 1], ["+", "resultColumns", 1]],
+          ],
+        ],
+      },
+    },
   ],
   steps: [
     {
       kind: "band",
       name: "band0",
-      axes: ["i2", "j2", "iOffset"],
+      axes: ["i2", "j2"],
       bounds: {
         when: [
           "and",
@@ -2505,37 +2518,36 @@ export const smoothComprehensionCountPlan: Plan = {
             ["?", ["<=", "j2From", -1], 0, "j2From"],
             ["?", ["<=", ["+", "j2To", 1], "resultColumns"], ["+", "j2To", -1], ["+", "resultColumns", -1]],
           ],
-          [-1, 1],
         ],
       },
       faces: [],
       pairs: [],
-      staging: { weights: [0, 0, 1], calls: [{ callee: 0, offset: 0 }] },
-      functions: [{ name: "D", level: [], staging: { weights: [0, 0, 1], calls: [{ callee: 0, offset: 0 }] } }],
+      staging: { weights: [0, 0], calls: [{ callee: 0, offset: 0 }] },
+      functions: [{ name: "D", level: [], staging: { weights: [0, 0], calls: [{ callee: 0, offset: 0 }] } }],
       kernels: { "": "band0" },
-      aspect: [1, 1, 1],
+      aspect: [1, 16],
       base: 32,
       leafRatio: 4,
-      pointCost: 1.23,
+      pointCost: 1.2,
       footprints: [
         {
-          counters: ["i2", "j2", "iOffset", "jOffset"],
+          counters: ["i2", "j2"],
           domain: [
             "and",
             ["<=", ["max", "i2From", 0], "i2"],
             ["<=", "i2", ["+", ["min", "i2To", "resultRows"], -1]],
             ["<=", ["max", "j2From", 0], "j2"],
             ["<=", "j2", ["+", ["min", "j2To", "resultColumns"], -1]],
-            ["<=", -1, "iOffset"],
-            ["<=", "iOffset", 1],
-            ["<=", -1, "jOffset"],
-            ["<=", "jOffset", 1],
           ],
-          point: ["i2", "j2", "iOffset"],
+          point: ["i2", "j2"],
           reads: [
-            { array: "insideTile", subscripts: [["+", "i2", "iOffset", 1]] },
-            { array: "inside2Tile", subscripts: [["+", "j2", "jOffset", 1]] },
             { array: "resultTile", subscripts: ["i2", "j2"] },
+            { array: "insideTile", subscripts: ["i2"] },
+            { array: "inside2Tile", subscripts: ["j2"] },
+            { array: "inside2Tile", subscripts: [["+", "j2", 1]] },
+            { array: "inside2Tile", subscripts: [["+", "j2", 2]] },
+            { array: "insideTile", subscripts: [["+", "i2", 1]] },
+            { array: "insideTile", subscripts: [["+", "i2", 2]] },
           ],
           writes: [{ array: "resultTile", subscripts: ["i2", "j2"] }],
         },
@@ -2546,15 +2558,11 @@ export const smoothComprehensionCountPlan: Plan = {
     {
       count: [
         "*",
-        9,
-        [
-          "*",
-          ["max", 0, ["+", ["min", "i2To", "resultRows"], ["*", -1, ["max", "i2From", 0]]]],
-          ["max", 0, ["+", ["min", "j2To", "resultColumns"], ["*", -1, ["max", "j2From", 0]]]],
-        ],
+        ["max", 0, ["+", ["min", "i2To", "resultRows"], ["*", -1, ["max", "i2From", 0]]]],
+        ["max", 0, ["+", ["min", "j2To", "resultColumns"], ["*", -1, ["max", "j2From", 0]]]],
       ],
-      source: 2.7,
-      kernel: 0.41,
+      source: 7.9,
+      kernel: 1.2,
     },
   ],
   frame: [
@@ -2568,14 +2576,10 @@ export const smoothComprehensionCountPlan: Plan = {
     "_high0",
     "_low1",
     "_high1",
-    "_low2",
-    "_high2",
-    "_at_insideTile",
-    "_at_inside2Tile",
     "_at_resultTile",
     "_pitch0_resultTile",
-    "_at_holds",
-    "_at_holds2",
+    "_at_insideTile",
+    "_at_inside2Tile",
     "_scratch",
     "_fault",
   ],
@@ -2586,9 +2590,9 @@ export const smoothComprehensionCountPlan: Plan = {
 export const smoothComprehensionCountKernels: Kernels = {
   backend: "wasm",
   base64:
-    "AGFzbQEAAAABBQFgAX8AAhIBA2VudgZtZW1vcnkCAwGAgAQDAgEABwkBBWJhbmQwAAAK/hkB+xkoIH8CewZ/AnsOfxB7AX8BewF/G3sIfwx7AX8BewF/DXsIfwx7AX8BewF/DXsIfwR7AX8BewF/CXsFfwN7AX8BewF/BHsFfwN7AX8BewF/BHsgACsDMEQAAAAAAAA4Q6C9pyEBIAArAwBEAAAAAAAAOEOgvachAiAAKwM4RAAAAAAAADhDoL2nIQUgACsDCEQAAAAAAAA4Q6C9pyEGIAArAxBEAAAAAAAAOEOgvachByAAKwNARAAAAAAAADhDoL2nIQwgACsDGEQAAAAAAAA4Q6C9pyENIAArA0hEAAAAAAAAOEOgvachECAAKwMgRAAAAAAAADhDoL2nIREgACsDKEQAAAAAAAA4Q6C9pyESIAArA1BEAAAAAAAAOEOgvachFyAAKwNYRAAAAAAAADhDoL2nIRkgACsDcEQAAAAAAAA4Q6C9pyEbIAArA3hEAAAAAAAAOEOgvachHSAAKwNgRAAAAAAAADhDoL2nISMgACsDaEQAAAAAAAA4Q6C9pyElQQAgAUEAIAFKGyEDIAMgAiADIAJKGyEEIAUgBiAFIAZIGyEIIAggByAIIAdIGyEJIAlBfyAEbGohCiAEQQRBACAKQQAgCkobQQJ1bGohC0EAIAxBACAMShshDiAOIA0gDiANShshDyAQIBEgECARSBshEyATIBIgEyASSBshFCAUQX8gD2xqIRUgD0EEQQAgFUEAIBVKG0ECdWxqIRZBfyAXQX8gF0obIRhBAiAZQQIgGUgbIRogG0FAaiEcIBsgHWpBQGohHiAbQQIgHWxqQUBqIR8gG0EDIB1sakFAaiEg/QwAAAAAAADwPwAAAAAAAPA/ISH9DAAAAAAAAAAAAAAAAAAAAAAhIiAjQUBqISQgJUFAaiEmIBRBfyAWbGohJyAWQQJBACAnQQAgJ0obQQF1bGohKP0MAAAAAAAA8D8AAAAAAADwPyEp/QwAAAAAAAAAAAAAAAAAAAAAISogBCALSARAIAQhKwNAIBwgKyAdbGohLCAeICsgHWxqIS0gHyArIB1saiEuICAgKyAdbGohLyAkQQggK2xqITAgDyAWSARAIA8hMQNAICxBCCAxbGohMiAtQQggMWxqITMgLkEIIDFsaiE0IC9BCCAxbGohNSAmQQggMWxqITYgGCAaSARAIBghNwNAIDBBCCA3bGohOEF/QQJIBEAgMv0ABEAhOSAy/QAEUCE6IDP9AARAITsgM/0ABFAhPCA0/QAEQCE9IDT9AARQIT4gNf0ABEAhPyA1/QAEUCFAIDj9CgNIIUEgIiBB/UkhQiA4/QoDUCFDICIgQ/1JIUQgOP0KA1ghRSAiIEX9SSFGIDj9CgNgIUcgIiBH/UkhSEF/QQJIBEBBfyFJA0AgOSAh/fABIUogNkEIIElsaiFLIEv9AARIIUwgIiBM/UkhTSBCIE39TiFOIEogOSBO/VIhTyA6ICH98AEhUCBL/QAEWCFRICIgUf1JIVIgQiBS/U4hUyBQIDogU/1SIVQgOyAh/fABIVUgRCBN/U4hViBVIDsgVv1SIVcgPCAh/fABIVggRCBS/U4hWSBYIDwgWf1SIVogPSAh/fABIVsgRiBN/U4hXCBbID0gXP1SIV0gPiAh/fABIV4gRiBS/U4hXyBeID4gX/1SIWAgPyAh/fABIWEgSCBN/U4hYiBhID8gYv1SIWMgQCAh/fABIWQgSCBS/U4hZSBkIEAgZf1SIWYgTyE5IFQhOiBXITsgWiE8IF0hPSBgIT4gYyE/IGYhQCBJQQFqIklBAkgNAAsLIDIgOf0LBEAgMiA6/QsEUCAzIDv9CwRAIDMgPP0LBFAgNCA9/QsEQCA0ID79CwRQIDUgP/0LBEAgNSBA/QsEUAsgN0EBaiI3IBpIDQALCyAxQQRqIjEgFkgNAAsLIBYgKEgEQCAWIWcDQCAsQQggZ2xqIWggLUEIIGdsaiFpIC5BCCBnbGohaiAvQQggZ2xqIWsgJkEIIGdsaiFsIBggGkgEQCAYIW0DQCAwQQggbWxqIW5Bf0ECSARAIGj9AARAIW8gaf0ABEAhcCBq/QAEQCFxIGv9AARAIXIgbv0KA0ghcyAiIHP9SSF0IG79CgNQIXUgIiB1/UkhdiBu/QoDWCF3ICIgd/1JIXggbv0KA2AheSAiIHn9SSF6QX9BAkgEQEF/IXsDQCBvICH98AEhfCBsQQgge2xqIX0gff0ABEghfiAiIH79SSF/IHQgf/1OIYABIHwgbyCAAf1SIYEBIHAgIf3wASGCASB2IH/9TiGDASCCASBwIIMB/VIhhAEgcSAh/fABIYUBIHggf/1OIYYBIIUBIHEghgH9UiGHASByICH98AEhiAEgeiB//U4hiQEgiAEgciCJAf1SIYoBIIEBIW8ghAEhcCCHASFxIIoBIXIge0EBaiJ7QQJIDQALCyBoIG/9CwRAIGkgcP0LBEAgaiBx/QsEQCBrIHL9CwRACyBtQQFqIm0gGkgNAAsLIGdBAmoiZyAoSA0ACwsgKCAUSARAICghiwEDQCAsQQggiwFsaiGMASAtQQggiwFsaiGNASAuQQggiwFsaiGOASAvQQggiwFsaiGPASAmQQggiwFsaiGQASAYIBpIBEAgGCGRAQNAIDBBCCCRAWxqIZIBQX9BAkgEQCCMAf0KA0AhkwEgjQH9CgNAIZQBII4B/QoDQCGVASCPAf0KA0AhlgEgkgH9CgNIIZcBICoglwH9SSGYASCSAf0KA1AhmQEgKiCZAf1JIZoBIJIB/QoDWCGbASAqIJsB/UkhnAEgkgH9CgNgIZ0BICognQH9SSGeAUF/QQJIBEBBfyGfAQNAIJMBICn98AEhoAEgkAFBCCCfAWxqIaEBIKEB/QoDSCGiASAqIKIB/UkhowEgmAEgowH9TiGkASCgASCTASCkAf1SIaUBIJQBICn98AEhpgEgmgEgowH9TiGnASCmASCUASCnAf1SIagBIJUBICn98AEhqQEgnAEgowH9TiGqASCpASCVASCqAf1SIasBIJYBICn98AEhrAEgngEgowH9TiGtASCsASCWASCtAf1SIa4BIKUBIZMBIKgBIZQBIKsBIZUBIK4BIZYBIJ8BQQFqIp8BQQJIDQALCyCMASCTAf0hADkDQCCNASCUAf0hADkDQCCOASCVAf0hADkDQCCPASCWAf0hADkDQAsgkQFBAWoikQEgGkgNAAsLIIsBQQFqIosBIBRIDQALCyArQQRqIisgC0gNAAsLIAsgCUgEQCALIa8BA0AgHCCvASAdbGohsAEgJEEIIK8BbGohsQEgDyAWSARAIA8hsgEDQCCwAUEIILIBbGohswEgJkEIILIBbGohtAEgGCAaSARAIBghtQEDQCCxAUEIILUBbGohtgFBf0ECSARAILMB/QAEQCG3ASCzAf0ABFAhuAEgtgH9CgNIIbkBICIguQH9SSG6AUF/QQJIBEBBfyG7AQNAILcBICH98AEhvAEgtAFBCCC7AWxqIb0BIL0B/QAESCG+ASAiIL4B/UkhvwEgugEgvwH9TiHAASC8ASC3ASDAAf1SIcEBILgBICH98AEhwgEgvQH9AARYIcMBICIgwwH9SSHEASC6ASDEAf1OIcUBIMIBILgBIMUB/VIhxgEgwQEhtwEgxgEhuAEguwFBAWoiuwFBAkgNAAsLILMBILcB/QsEQCCzASC4Af0LBFALILUBQQFqIrUBIBpIDQALCyCyAUEEaiKyASAWSA0ACwsgFiAoSARAIBYhxwEDQCCwAUEIIMcBbGohyAEgJkEIIMcBbGohyQEgGCAaSARAIBghygEDQCCxAUEIIMoBbGohywFBf0ECSARAIMgB/QAEQCHMASDLAf0KA0ghzQEgIiDNAf1JIc4BQX9BAkgEQEF/Ic8BA0AgzAEgIf3wASHQASDJAUEIIM8BbGoh0QEg0QH9AARIIdIBICIg0gH9SSHTASDOASDTAf1OIdQBINABIMwBINQB/VIh1QEg1QEhzAEgzwFBAWoizwFBAkgNAAsLIMgBIMwB/QsEQAsgygFBAWoiygEgGkgNAAsLIMcBQQJqIscBIChIDQALCyAoIBRIBEAgKCHWAQNAILABQQgg1gFsaiHXASAmQQgg1gFsaiHYASAYIBpIBEAgGCHZAQNAILEBQQgg2QFsaiHaAUF/QQJIBEAg1wH9CgNAIdsBINoB/QoDSCHcASAqINwB/Ukh3QFBf0ECSARAQX8h3gEDQCDbASAp/fABId8BINgBQQgg3gFsaiHgASDgAf0KA0gh4QEgKiDhAf1JIeIBIN0BIOIB/U4h4wEg3wEg2wEg4wH9UiHkASDkASHbASDeAUEBaiLeAUECSA0ACwsg1wEg2wH9IQA5A0ALINkBQQFqItkBIBpIDQALCyDWAUEBaiLWASAUSA0ACwsgrwFBAWoirwEgCUgNAAsLCw==",
+    "AGFzbQEAAAABBQFgAX8AAhIBA2VudgZtZW1vcnkCAwGAgAQDAgEABwkBBWJhbmQwAAAK9AoB8QoOFn8CewR/AnsEfwZ7An8BewF/J3sCfwF7AX8heyAAKwMwRAAAAAAAADhDoL2nIQEgACsDAEQAAAAAAAA4Q6C9pyECIAArAzhEAAAAAAAAOEOgvachBSAAKwMIRAAAAAAAADhDoL2nIQYgACsDEEQAAAAAAAA4Q6C9pyEHIAArA0BEAAAAAAAAOEOgvachCiAAKwMYRAAAAAAAADhDoL2nIQsgACsDSEQAAAAAAAA4Q6C9pyEOIAArAyBEAAAAAAAAOEOgvachDyAAKwMoRAAAAAAAADhDoL2nIRAgACsDUEQAAAAAAAA4Q6C9pyEVIAArA2BEAAAAAAAAOEOgvachGSAAKwNoRAAAAAAAADhDoL2nIRsgACsDWEQAAAAAAAA4Q6C9pyEgQQAgAUEAIAFKGyEDIAMgAiADIAJKGyEEIAUgBiAFIAZIGyEIIAggByAIIAdIGyEJQQAgCkEAIApKGyEMIAwgCyAMIAtKGyENIA4gDyAOIA9IGyERIBEgECARIBBIGyESIBJBfyANbGohEyANQQJBACATQQAgE0obQQF1bGohFCAVQUBqIRb9DAAAAAAAAPA/AAAAAAAA8D8hF/0MAAAAAAAAAAAAAAAAAAAAACEYIBlBQGohGiAbQUBqIRz9DAAAAAAAAPA/AAAAAAAA8D8hHf0MAAAAAAAAAAAAAAAAAAAAACEeIAQgCUgEQCAEIR8DQCAWIB8gIGxqISEgGkEIIB9saiEiIA0gFEgEQCAi/QoDQCEjIBggI/1JISQgIv0KA0ghJSAYICX9SSEmICL9CgNQIScgGCAn/UkhKCANIBRIBEAgDSEpA0AgIUEIIClsaiEqICr9AARAISsgHEEIIClsaiEsICz9AARAIS0gGCAt/UkhLiAkIC79TiEvIBcgGCAv/VIhMCAs/QAESCExIBggMf1JITIgJCAy/U4hMyAXIBggM/1SITQgMCA0/fABITUgLP0ABFAhNiAYIDb9SSE3ICQgN/1OITggFyAYIDj9UiE5IDUgOf3wASE6ICYgLv1OITsgFyAYIDv9UiE8IDogPP3wASE9ICYgMv1OIT4gFyAYID79UiE/ID0gP/3wASFAICYgN/1OIUEgFyAYIEH9UiFCIEAgQv3wASFDICggLv1OIUQgFyAYIET9UiFFIEMgRf3wASFGICggMv1OIUcgFyAYIEf9UiFIIEYgSP3wASFJICggN/1OIUogFyAYIEr9UiFLIEkgS/3wASFMICsgTP3wASFNICogTf0LBEAgKUECaiIpIBRIDQALCwsgFCASSARAICL9CgNAIU4gHiBO/UkhTyAi/QoDSCFQIB4gUP1JIVEgIv0KA1AhUiAeIFL9SSFTIBQgEkgEQCAUIVQDQCAhQQggVGxqIVUgVf0KA0AhViAcQQggVGxqIVcgV/0KA0AhWCAeIFj9SSFZIE8gWf1OIVogHSAeIFr9UiFbIFf9CgNIIVwgHiBc/UkhXSBPIF39TiFeIB0gHiBe/VIhXyBbIF/98AEhYCBX/QoDUCFhIB4gYf1JIWIgTyBi/U4hYyAdIB4gY/1SIWQgYCBk/fABIWUgUSBZ/U4hZiAdIB4gZv1SIWcgZSBn/fABIWggUSBd/U4haSAdIB4gaf1SIWogaCBq/fABIWsgUSBi/U4hbCAdIB4gbP1SIW0gayBt/fABIW4gUyBZ/U4hbyAdIB4gb/1SIXAgbiBw/fABIXEgUyBd/U4hciAdIB4gcv1SIXMgcSBz/fABIXQgUyBi/U4hdSAdIB4gdf1SIXYgdCB2/fABIXcgViB3/fABIXggVSB4/SEAOQNAIFRBAWoiVCASSA0ACwsLIB9BAWoiHyAJSA0ACwsL",
   base64Wide:
-    "dVUHd1RlEN3ZbCBhgUTEiC7o/WKLxkKVDnFBTSy4gmjsAUGagRAUwSwbrKjYsHeUIgjSO0iT3qV3pP0A/sCe4515bzdR2D3n2+/O3Jl5095uYMCYSgkEApItFVIbCDaTrMEjxzaoHFw5qnp8sKFMnJifFZRAw1zJHjhg5KDWgUCj+RGZGylCIljTgKdpIr9GEsITqclJNPZxk//hkI9za7ITWT4O/QcjMK84q3VvpsJPp16/rE3DtROcGBvIwAaN7ZSBzTY2JwPbwNj8DGxDY0sysI2NbZGBbWJsaQY231hkYK8ytigD28zYWAb2WmPLM7DXGVuVgY0YOy4D28rYigzsTcYOzcDeEg1A9PSPuCxkIaiHOIRsNNDTL+JykIOGeohzkRutRSgRd40Qiobo2UhP/0g0OInKMIXGehiiKZqiiR7iPOTjKj0McTWuRjM9xM3RnOHy6HkN8izcNXpS4QpIXquHIVpEg7hOD92uRyRaEnctEUGruKIbqAiiVcKEGylkpQQkG3vlXuqZup1L6eo+rhA3qfnNuEWvWy2vAqZwGwqiQeZ0mx7mJZpX0RWC3n6FoHcghHC/UAlCjuuKlijWtNyduMFHd+FGH90N+Oge3BzNQTFRa+ShQN3zXBu630l1G6rb4i4ftcPdPmqPe3zUAbf66F60wPXq3sJ1pHtrqjtS3SlaGw2qum0yECpxne2OuS5oZ3JXu2OuG9qb3N3umOuBDib3tDvmStAp2Sir1N2HQtyXLHNRk2OuF+VelHubXO7up3w/5QdMrnAPUn6QcqmfRrTWlTG7znDJS+Iewr1Ms4xpPoyH+ZxS9wjtH6H9o4ji0WQf1wcP0bhPsq97DF08p5iZlrvHafo4TfvStC9N+yFGk340fQJdPdP+6G1RnkR/qp4k9RS6eVQ5KfV6GuVUPU3qGXT3qGfxgHk9h2epeo7U8+jhUS+QUq8X8QJVL5KqQE+PGoBS8xqIAVQNJPUSSjxqECn1GoxBVA0m9TIe4yie4Bie4gieYfufZ+sr2PaX2PKX2e6yqMQLy9izJoFwGG3RORnWIaIL7xjaoavJ7dDN5PbobnJ79DC5A3qa3AElKofRUcN15IJYuDbRULywDbfNpAIU6YIUuCH+2g3hQIba2ikaZmunaLitnaIRtnaKXqlbu0p/7SqpHplau6G2RqMwzO4qDLd7NEbYXY2RtlZjOMsxnOWrJsfca5RfozzW5HL3OuXXKY8zucKNpzye8ht1a1XDp4/y+h3HK0yjhmlMwARbqwTtE7Svxauo5SQmCuK0niicxZuCKs/vLcFYo98WEFfhbeXfEYz2+HcF44x/T0A8Gu8pP0lQ7fHvC94w/gMBcTU+UP5DwZvCDrwjLH+SsPYPhYXX6ERqUgMeilE2sGGosns4Rts9AtV6h1Gp5pWpAQ6JBuOFQzg3k4rQXFtd5CaLP8HJwuI/Epuh4Y/Fpmj4E7E5Gv5UbJKGP5O6WU7RSDrMKcp8LqlxfiTsf4n7QvCxh74UfOKhrwSfeuhrweeKSt03gjvwjbDz3/q6mPtOdd+p7ntfV+5+UN0PqvvR11W4n1T3k+p+Tj2eY56qifHxt2vDfxF8Jkxyqib5q+BX76nT1HOaek4X8MHThTOZIaA5PWfoUGYKmLkF+U3ARMxmloASiVlqM1vAmszmdwETM5s5Akok5qjNXAGrNZs/BD/7NvMElEjMU5v5gpmiLZst2q65oq2aL9qmqaJj5be/BhzZF5J0gc4skiP7MoU5sq9SmCP72sdhjkcDTJHUYkw2ebJwI0wu1je9mH9LJoWRq0MMuwXaxZZYIPYftFDsT2iBdnGR1P0NLVarhdrgxUot8XbF8NJ6u7JMzRap2TKllqeXZYnYS75CPBRzKwXLvRGtEr6Rq3REq+sNd41Gorm9TX8KlmrQNRp0rWCtxih169RznXquF6wWrNeGbxDQnJ4btOEbBXySBfnL9yt3m9Rvk/ptNr/N6rdFQAsab1G/rYKNouluFU11jfWS3/5wWP8KsbeSaKUi/rAuM6Nl6QEsFu34Yrnsx3VbupnbtKDtXjMN76jXzJ3pZu5Uale6mdu9Zu4W7PJauEcL2qMF7a3Xwn3qTyOr/m/BDg21T0PtF+z3WnhAPQ+o50HBXsFBbcUhAc3peUhbcVhwWPRh+6w+fvtNYN67rQlhJqjUznTp22gUL9wml/0sHUmXfkQTOeqVbvhYvdKPp0s/rtSJdOlHvZ+Vk4ITXumn9AU/pQWcrlf6GfWnkb2N/wiOaagzGuqs4KzneU49z6nnecFpwXkt/YKA5vS8oKVfFFwUfdgZq4/ffunM+2T6xTtu5PF08UdMPpJ+8RaYzBcs1+Twvw==",
+    "ddPnUhNRGAbg3U2oSRAREY2a92ChWbCDjbighB5K6L230JsDAv/84YzX4A14CdwTN7Azvt9HkD9sZs7s+c7znm/LmViTW2nbsiw7y56wjy2nyA7Mru5mp2fTa5vfnRz75KQw4NhWTp6dNTW5OlNjWfm/w/avcEHJkXMQ1JF94BzZB/ZReeZqDmD9rQ7UNLItf7UNf07/T09/GFvV8lFHtdZHs1RzfTRbtdBHc1TjPpqvWuqjIdWEjxaowkevqVb4aKFq0kdvqk746G3VBR+Nqg74KFwLtoxU1AQQgCOD8yCykC2jJ2pykYscGZznMZsvg5kwwgjJ4DyCAlyTwcx1XEehDM6LUOQeI3J0aG4g4jrceUNGKuraP7lYjJtu/NCUeOHzZzqrv7iaWxdrlz9TitsSv4OoXO5eseveFbvuI4i8nmAcQRMLxFGCGMB7G9xxcxHjrAwRFEugzMsPxM0DlOKB12weap0wj1g/Yv1Y66QpZ13OuuJiW8RUsq9ht0p2q0KVZwXjphp3MytP8ERXnnLjU258hod45nWY57jFledet6nRRMK8YP2CiZdMvGTilSZeMfEaNXjtndnmjUaT5i3hLaPvGH3HaK1GaxmtwxvUSfQ9Hut9Pih9IH3Ee3wU+kSSG3xW+kyqxyfUC8VJ0vCL0heSizhcoQZUaMNGpUbSVzTgq9A3kjRsUmoiJfANCaFmkjRsUWohtaIZrUJtqEabTNpRhXYvxI9Z6TqHZZX8sBErFAqhGEWXJ9OB++jgO3dmTibJOsm6K3My3ay7WfdcbCs2vZmT6eU5pJDSNn16MrLSj35dGeDGAW4cRCcG+ahDuMeVIT7qsCYSZoT1CBOjTIwyMaaJMSbGMYxxeYcJjSbNJGGS0SlGpxid1ug0ozOYwIxEZ9Gl95lTmiPNYxbzQgskucGi0iJpCQtYElomScMVpRVSGstIC62iRxuuKa2R1rGKdaENkjTcVNokbWEDW0LbJGm4o7RD2sU2doX20Ic9mewjhX3PWHX8kL2ufVjWy097fjYxKWP8b2n5Dw==",
 };
 
 export const smoothComprehensionTilePlan: Plan = {

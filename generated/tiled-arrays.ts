@@ -99,16 +99,16 @@ const minPlusComprehensionLeastLoops = defineNest(minPlusComprehensionLeastPlan,
 /**
  * The loops of `smoothComprehensionSum`, as they run on large inputs.
  *
- * band0: tiles (I2, J2, IOFFSET) of (i2, j2, iOffset) run as D in stage IOFFSET
- *   D(I2, J2, IOFFSET): D in stage IOFFSET
+ * band0: tiles (I2, J2) of (i2, j2) run as D all at once
+ *   D(I2, J2): D all at once
  */
 const smoothComprehensionSumLoops = defineNest(smoothComprehensionSumPlan, smoothComprehensionSumKernels);
 
 /**
  * The loops of `smoothComprehensionCount`, as they run on large inputs.
  *
- * band0: tiles (I2, J2, IOFFSET) of (i2, j2, iOffset) run as D in stage IOFFSET
- *   D(I2, J2, IOFFSET): D in stage IOFFSET
+ * band0: tiles (I2, J2) of (i2, j2) run as D all at once
+ *   D(I2, J2): D all at once
  */
 const smoothComprehensionCountLoops = defineNest(smoothComprehensionCountPlan, smoothComprehensionCountKernels);
 
@@ -187,7 +187,7 @@ export async function isSorted(V: Vector): Promise<boolean> {
 }
 
 // > [ (i, +/a) | ((i, j), a) <- ${A}, group by i ]
-function rowSumsComprehension(tag: TiledTag<1>, A: TiledArray<2>): TiledArray<1> {
+function rowSumsComprehension(tag: TiledTag<1>, A: Matrix): TiledArray<1> {
   const length = tag.sizes[0]!;
   const layout = tag.layout([A]);
   const groups = reduceTiles<1>(
@@ -229,7 +229,7 @@ function rowSumsComprehensionSum(
 }
 
 // > [ (i, max/a) | ((i, j), a) <- ${A}, group by i ]
-function rowMaximaComprehension(tag: TiledTag<1>, A: TiledArray<2>): TiledArray<1> {
+function rowMaximaComprehension(tag: TiledTag<1>, A: Matrix): TiledArray<1> {
   const length = tag.sizes[0]!;
   const layout = tag.layout([A]);
   const groups = reduceTiles<1>(
@@ -272,7 +272,7 @@ function rowMaximaComprehensionGreatest(
 }
 
 // > [ ((i, j), a + b) | ((i, j), a) <- ${A}, ((ii, jj), b) <- ${B}, ii == i, jj == j ]
-function addComprehension(tag: TiledTag<2>, A: TiledArray<2>, B: TiledArray<2>): TiledArray<2> {
+function addComprehension(tag: TiledTag<2>, A: Matrix, B: Matrix): TiledArray<2> {
   const rows = tag.sizes[0]!;
   const columns = tag.sizes[1]!;
   const layout = tag.layout([A, B]);
@@ -333,7 +333,7 @@ function addComprehensionTile(
 }
 
 // > [ ((j, i), a) | ((i, j), a) <- ${A} ]
-function transposeComprehension(tag: TiledTag<2>, A: TiledArray<2>): TiledArray<2> {
+function transposeComprehension(tag: TiledTag<2>, A: Matrix): TiledArray<2> {
   const rows = tag.sizes[0]!;
   const columns = tag.sizes[1]!;
   const layout = tag.layout([A]);
@@ -387,7 +387,7 @@ function transposeComprehensionTile(
 
 // > [ ((i, j), +/v) | ((i, k), a) <- ${A}, ((kk, j), b) <- ${B}, kk == k,
 // >   let v = a * b, group by (i, j) ]
-function multiplyComprehension(tag: TiledTag<2>, A: TiledArray<2>, B: TiledArray<2>): TiledArray<2> {
+function multiplyComprehension(tag: TiledTag<2>, A: Matrix, B: Matrix): TiledArray<2> {
   const rows = tag.sizes[0]!;
   const columns = tag.sizes[1]!;
   const layout = tag.layout([A, B]);
@@ -464,7 +464,7 @@ function multiplyComprehensionSum(
 
 // > [ ((i, j), +/v) | ((i, k), a) <- ${A}, ((kk, j), b) <- ${B}, kk == k,
 // >   let v = a * b, group by (i, j) ]
-function multiplyByJoinComprehension(tag: TiledTag<2>, A: TiledArray<2>, B: TiledArray<2>): TiledArray<2> {
+function multiplyByJoinComprehension(tag: TiledTag<2>, A: Matrix, B: Matrix): TiledArray<2> {
   const rows = tag.sizes[0]!;
   const columns = tag.sizes[1]!;
   const layout = tag.layout([A, B]);
@@ -541,7 +541,7 @@ function multiplyByJoinComprehensionSum(
 
 // > [ ((i, j), min/v) | ((i, k), a) <- ${A}, ((kk, j), b) <- ${B}, kk == k,
 // >   let v = a + b, group by (i, j) ]
-function minPlusComprehension(tag: TiledTag<2>, A: TiledArray<2>, B: TiledArray<2>): TiledArray<2> {
+function minPlusComprehension(tag: TiledTag<2>, A: Matrix, B: Matrix): TiledArray<2> {
   const rows = tag.sizes[0]!;
   const columns = tag.sizes[1]!;
   const layout = tag.layout([A, B]);
@@ -622,7 +622,7 @@ function minPlusComprehensionLeast(
 // > [ ((ii, jj), (+/a) / a.length) | ((i, j), a) <- ${A},
 // >   ii <- (i - 1) to (i + 1), jj <- (j - 1) to (j + 1),
 // >   ii >= 0, ii < ${n}, jj >= 0, jj < ${m}, group by (ii, jj) ]
-function smoothComprehension(tag: TiledTag<2>, A: TiledArray<2>, n: number, m: number): TiledArray<2> {
+function smoothComprehension(tag: TiledTag<2>, A: Matrix, n: number, m: number): TiledArray<2> {
   const rows = tag.sizes[0]!;
   const columns = tag.sizes[1]!;
   const layout = tag.layout([A]);
@@ -686,7 +686,7 @@ function smoothComprehensionSum(
   j2To: number,
 ): void {
   if (
-    9 * ((Math.min(i2To, resultRows) - Math.max(i2From, 0)) * (Math.min(j2To, resultColumns) - Math.max(j2From, 0))) <
+    (Math.min(i2To, resultRows) - Math.max(i2From, 0)) * (Math.min(j2To, resultColumns) - Math.max(j2From, 0)) <
       smoothComprehensionSumLoops.smallWork ||
     !smoothComprehensionSumLoops.run({
       i2From,
@@ -696,23 +696,24 @@ function smoothComprehensionSum(
       j2To,
       resultColumns,
       AColumns,
+      resultTile,
       insideTile,
       inside2Tile,
-      resultTile,
       ATile,
     })
   ) {
     for (let i2 = Math.max(i2From, 0); i2 < Math.min(i2To, resultRows); i2++) {
       for (let j2 = Math.max(j2From, 0); j2 < Math.min(j2To, resultColumns); j2++) {
-        for (let iOffset = -1; iOffset < 2; iOffset++) {
-          if (insideTile[i2 + iOffset + 1]! > 0) {
-            for (let jOffset = -1; jOffset < 2; jOffset++) {
-              if (inside2Tile[j2 + jOffset + 1]! > 0) {
-                resultTile[i2 * resultColumns + j2]! += ATile[(i2 + iOffset + 1) * AColumns + (j2 + jOffset + 1)]!;
-              }
-            }
-          }
-        }
+        resultTile[i2 * resultColumns + j2]! +=
+          (insideTile[i2]! > 0 && inside2Tile[j2]! > 0 ? ATile[i2 * AColumns + j2]! : 0) +
+          (insideTile[i2]! > 0 && inside2Tile[j2 + 1]! > 0 ? ATile[i2 * AColumns + (j2 + 1)]! : 0) +
+          (insideTile[i2]! > 0 && inside2Tile[j2 + 2]! > 0 ? ATile[i2 * AColumns + (j2 + 2)]! : 0) +
+          (insideTile[i2 + 1]! > 0 && inside2Tile[j2]! > 0 ? ATile[(i2 + 1) * AColumns + j2]! : 0) +
+          (insideTile[i2 + 1]! > 0 && inside2Tile[j2 + 1]! > 0 ? ATile[(i2 + 1) * AColumns + (j2 + 1)]! : 0) +
+          (insideTile[i2 + 1]! > 0 && inside2Tile[j2 + 2]! > 0 ? ATile[(i2 + 1) * AColumns + (j2 + 2)]! : 0) +
+          (insideTile[i2 + 2]! > 0 && inside2Tile[j2]! > 0 ? ATile[(i2 + 2) * AColumns + j2]! : 0) +
+          (insideTile[i2 + 2]! > 0 && inside2Tile[j2 + 1]! > 0 ? ATile[(i2 + 2) * AColumns + (j2 + 1)]! : 0) +
+          (insideTile[i2 + 2]! > 0 && inside2Tile[j2 + 2]! > 0 ? ATile[(i2 + 2) * AColumns + (j2 + 2)]! : 0);
       }
     }
   }
@@ -737,7 +738,7 @@ function smoothComprehensionCount(
   j2To: number,
 ): void {
   if (
-    9 * ((Math.min(i2To, resultRows) - Math.max(i2From, 0)) * (Math.min(j2To, resultColumns) - Math.max(j2From, 0))) <
+    (Math.min(i2To, resultRows) - Math.max(i2From, 0)) * (Math.min(j2To, resultColumns) - Math.max(j2From, 0)) <
       smoothComprehensionCountLoops.smallWork ||
     !smoothComprehensionCountLoops.run({
       i2From,
@@ -746,22 +747,23 @@ function smoothComprehensionCount(
       j2From,
       j2To,
       resultColumns,
+      resultTile,
       insideTile,
       inside2Tile,
-      resultTile,
     })
   ) {
     for (let i2 = Math.max(i2From, 0); i2 < Math.min(i2To, resultRows); i2++) {
       for (let j2 = Math.max(j2From, 0); j2 < Math.min(j2To, resultColumns); j2++) {
-        for (let iOffset = -1; iOffset < 2; iOffset++) {
-          if (insideTile[i2 + iOffset + 1]! > 0) {
-            for (let jOffset = -1; jOffset < 2; jOffset++) {
-              if (inside2Tile[j2 + jOffset + 1]! > 0) {
-                resultTile[i2 * resultColumns + j2]! += 1;
-              }
-            }
-          }
-        }
+        resultTile[i2 * resultColumns + j2]! +=
+          (insideTile[i2]! > 0 && inside2Tile[j2]! > 0 ? 1 : 0) +
+          (insideTile[i2]! > 0 && inside2Tile[j2 + 1]! > 0 ? 1 : 0) +
+          (insideTile[i2]! > 0 && inside2Tile[j2 + 2]! > 0 ? 1 : 0) +
+          (insideTile[i2 + 1]! > 0 && inside2Tile[j2]! > 0 ? 1 : 0) +
+          (insideTile[i2 + 1]! > 0 && inside2Tile[j2 + 1]! > 0 ? 1 : 0) +
+          (insideTile[i2 + 1]! > 0 && inside2Tile[j2 + 2]! > 0 ? 1 : 0) +
+          (insideTile[i2 + 2]! > 0 && inside2Tile[j2]! > 0 ? 1 : 0) +
+          (insideTile[i2 + 2]! > 0 && inside2Tile[j2 + 1]! > 0 ? 1 : 0) +
+          (insideTile[i2 + 2]! > 0 && inside2Tile[j2 + 2]! > 0 ? 1 : 0);
       }
     }
   }
@@ -812,7 +814,7 @@ function smoothComprehensionTile(
 }
 
 // > [ (((i + 1) % ${n}, j), a) | ((i, j), a) <- ${A} ]
-function rotateRowsComprehension(tag: TiledTag<2>, n: number, A: TiledArray<2>): TiledArray<2> {
+function rotateRowsComprehension(tag: TiledTag<2>, n: number, A: Matrix): TiledArray<2> {
   const rows = tag.sizes[0]!;
   const columns = tag.sizes[1]!;
   const layout = tag.layout([A]);
@@ -823,7 +825,7 @@ function rotateRowsComprehension(tag: TiledTag<2>, n: number, A: TiledArray<2>):
 }
 
 // > &&/[ v <= w | (i, v) <- ${V}, (j, w) <- ${V2}, j == i + 1 ]
-async function isSortedComprehension(_tag: typeof scalar, V: TiledArray<1>, V2: TiledArray<1>): Promise<boolean> {
+async function isSortedComprehension(_tag: typeof scalar, V: Vector, V2: Vector): Promise<boolean> {
   const layout = layoutOf({}, [V, V2]);
   const total2 = await totalOfTiles(
     layout,
