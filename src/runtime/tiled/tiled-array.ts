@@ -40,28 +40,40 @@ export class TiledArray<R extends Rank = Rank> implements Layout {
   ): TiledArray<R> {
     const rows = (checkedSizes(sizes).length === 1 ? [array] : array) as ArrayLike<ArrayLike<number>>;
     const [height, width] = [1, ...sizes].slice(-2);
-    const copies = countFrom(0, height).map((at) => {
-      const row = at < rows.length ? rows[at] : [];
+    // One large buffer goes back to the system when it is dropped, where many small ones would stay with the allocator.
+    const cells = new Float64Array(height * width);
+    for (let at = 0; at < Math.min(height, rows.length); at++) {
+      const row = rows[at];
       if (typeof row?.length !== "number" || typeof (row[0] ?? 0) === "object") {
         throw new TypeError(`tiled(${sizes.join(", ")}) needs an array of ${sizes.length === 1 ? "numbers" : "rows"}`);
       }
-      const copy = new Float64Array(width);
-      copy.set(row.length > width ? Array.prototype.slice.call(row, 0, width) : row);
-      return copy;
-    });
-    return TiledArray.fromRows(sizes, (row) => copies[row], layout);
+      cells.set(row.length > width ? Array.prototype.slice.call(row, 0, width) : row, at * width);
+    }
+    return TiledArray.fromCells(sizes, cells, layout);
   }
 
   /** The cells are in row-major order. They are read when an action needs them, so leave them unchanged. */
   static fromCells<R extends Rank = Rank>(
     sizes: readonly number[],
     cells: Float64Array,
-    layout: Layout,
+    { engine, tileSize, partitions }: Layout,
   ): TiledArray<R> {
     if (cells.length !== cellCount(checkedSizes(sizes))) {
       throw new RangeError(`tiled(${sizes.join(", ")}) needs ${cellCount(sizes)} cells, not ${cells.length}`);
     }
-    return TiledArray.fromRows(sizes, (row) => cells.subarray(row * sizes.at(-1)!), layout);
+    const shape = { sizes, tileSize };
+    const grid = gridOf(sizes.length, partitions);
+    const tiles = engine.fromDriver(partitions, function* (partition): Iterable<KeyedTile> {
+      for (const key of keysIn(shape, grid, partition)) {
+        const tile = new Float64Array(cellCount(extentsOf(shape, key)));
+        forEachRun(shape, key, (at, row, column, length) => {
+          const start = row * sizes.at(-1)! + column;
+          tile.set(cells.subarray(start, start + length), at);
+        });
+        yield [key, tile];
+      }
+    });
+    return new TiledArray(sizes, tileSize, tiles.assumePartitionedBy(grid));
   }
 
   /** Keys out of range are dropped, and missing cells are 0. Of equal keys, the last in the dataset wins. */
@@ -74,23 +86,6 @@ export class TiledArray<R extends Rank = Rank> implements Layout {
     const grid = gridOf(checkedSizes(sizes).length, partitions);
     const batches = entries.mapPartitions(batchEntries, { sizes, tileSize }).named("batch by tile").partitionBy(grid);
     const tiles = batches.mapPartitions(fillTiles, { sizes, tileSize, grid }).named("fill tiles");
-    return new TiledArray(sizes, tileSize, tiles.assumePartitionedBy(grid));
-  }
-
-  private static fromRows<R extends Rank>(
-    sizes: readonly number[],
-    rowAt: (row: number) => Float64Array,
-    { engine, tileSize, partitions }: Layout,
-  ): TiledArray<R> {
-    const shape = { sizes, tileSize };
-    const grid = gridOf(sizes.length, partitions);
-    const tiles = engine.fromDriver(partitions, function* (partition): Iterable<KeyedTile> {
-      for (const key of keysIn(shape, grid, partition)) {
-        const tile = new Float64Array(cellCount(extentsOf(shape, key)));
-        forEachRun(shape, key, (at, row, column, length) => tile.set(rowAt(row).subarray(column, column + length), at));
-        yield [key, tile];
-      }
-    });
     return new TiledArray(sizes, tileSize, tiles.assumePartitionedBy(grid));
   }
 

@@ -3,20 +3,24 @@ import { required } from "../../host.js";
 
 /** With less than this to gain, collecting costs more time than the memory is worth. */
 const LEAST_ALLOWANCE = 2 ** 23;
+/** Dead tiles are cheap to collect while the heap is small, and would otherwise outweigh the live ones. */
+const BUFFER_ALLOWANCE = 24 * 2 ** 20;
 
 /** Returns a function, cheap enough to call for each block, that collects once memory has grown by the allowance. */
 export function garbageLimiter(allowance: number): () => void {
   const v8 = required("node:v8");
+  let heap = 0;
   function inUse(): number {
     const { used_heap_size, external_memory } = v8.getHeapStatistics();
-    return used_heap_size + external_memory;
+    heap = used_heap_size;
+    return heap + external_memory;
   }
   let least = inUse();
   let collect: (() => void) | undefined;
   return () => {
     const bytes = inUse();
     least = Math.min(least, bytes);
-    if (bytes - least < Math.max(LEAST_ALLOWANCE, allowance)) return;
+    if (bytes - least < Math.max(LEAST_ALLOWANCE, Math.min(allowance, BUFFER_ALLOWANCE + heap))) return;
     (collect ??= globalThis.gc ?? collector())?.();
     least = inUse();
   };
