@@ -1,0 +1,44 @@
+// How a distributed matrix is stored: one grid of blocks serves the tiled and the row layout.
+import type { Dataset } from "../../runtime/dataset/dataset.js";
+import type { Pair } from "../../runtime/dataset/keys.js";
+
+/** Row-major. Blocks are plain data, so that they travel as raw bytes. */
+export interface DenseBlock {
+  readonly rows: number;
+  readonly columns: number;
+  readonly cells: Float64Array;
+}
+
+/** Compressed sparse rows, with columns counted from the block's first and ascending within a row. */
+export interface SparseBlock {
+  readonly rows: number;
+  readonly columns: number;
+  readonly rowStarts: Int32Array;
+  readonly columnIndices: Int32Array;
+  readonly values: Float64Array;
+}
+
+export type Block = DenseBlock | SparseBlock;
+export type BlockKey = readonly [blockRow: number, blockColumn: number];
+export type RowKey = string | number;
+
+/** Blocks on the last row and column are clipped. The row layout has one column of blocks. */
+export interface Grid {
+  readonly rows: number;
+  readonly columns: number;
+  /** The height and width of a whole block, each at least 1. */
+  readonly blockRows: number;
+  readonly blockColumns: number;
+  /** Whether the blocks are sparse. All blocks of a matrix are of one kind. */
+  readonly sparse: boolean;
+  /** How many values are stored: an estimate, for planning. */
+  readonly entries: number;
+}
+
+export interface Blocks {
+  readonly grid: Grid;
+  /** At most one block for each key. A missing block is all zeros. */
+  readonly data: Dataset<Pair<BlockKey, Block>>;
+  /** The keys of each row of blocks, under [blockRow, 0], where rows are not just numbered. */
+  readonly rowKeys?: Dataset<Pair<BlockKey, readonly RowKey[]>>;
+}
