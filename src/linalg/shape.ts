@@ -7,3 +7,27 @@ export function checkedSize(size: number, what: string): number {
 
 export const isIndex = (index: unknown, size: number): index is number =>
   Number.isInteger(index) && (index as number) >= 0 && (index as number) < size;
+
+export interface Shaped {
+  readonly rows: number;
+  readonly columns: number;
+}
+
+export const shapeText = ({ rows, columns }: Shaped): string => `${rows} by ${columns}`;
+
+export const sameShape = (a: Shaped, b: Shaped): boolean => a.rows === b.rows && a.columns === b.columns;
+
+export function checkProduct(left: Shaped, right: Shaped, target?: Shaped): void {
+  if (left.columns !== right.rows)
+    throw new RangeError(
+      `cannot multiply a ${shapeText(left)} matrix by a ${shapeText(right)} one: ` +
+        `the left has ${left.columns} columns and the right has ${right.rows} rows`,
+    );
+  if (target && (target.rows !== left.rows || target.columns !== right.columns))
+    throw new RangeError(`a ${left.rows} by ${right.columns} product does not fit a ${shapeText(target)} matrix`);
+}
+
+export function checkCell(shape: Shaped, row: number, column: number): void {
+  if (!isIndex(row, shape.rows) || !isIndex(column, shape.columns))
+    throw new RangeError(`a ${shapeText(shape)} matrix has no cell (${row}, ${column})`);
+}
