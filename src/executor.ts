@@ -10,3 +10,4 @@ import "./runtime/tiled/entries.js";
 import "./runtime/tiled/regrid.js";
 import "./runtime/tiled/tasks.js";
 import "./runtime/dataset/relational.js";
+import "./linalg/distributed/layouts/tasks.js";

@@ -1,8 +1,10 @@
-import { freemem, totalmem } from "node:os";
+import { builtin } from "../runtime/host.js";
 
 /** Bytes that this process can hope to allocate. Only Linux counts reclaimable caches as free. */
 export function usableMemory(): number {
-  return Math.min(process.platform === "linux" ? freemem() : totalmem(), process.constrainedMemory() || Infinity);
+  const os = builtin("node:os");
+  if (!os) return Infinity;
+  return Math.min(process.platform === "linux" ? os.freemem() : os.totalmem(), process.constrainedMemory() || Infinity);
 }
 
 export function formatBytes(bytes: number): string {

@@ -21,6 +21,8 @@ export interface SparseBlock {
 export type Block = DenseBlock | SparseBlock;
 export type BlockKey = readonly [blockRow: number, blockColumn: number];
 export type RowKey = string | number;
+/** Rows are blocks as wide as the matrix. Coordinates are sparse tiles, which hold only the entries. */
+export type Layout = "tiles" | "rows" | "coordinates";
 
 /** Blocks on the last row and column are clipped. The row layout has one column of blocks. */
 export interface Grid {
@@ -33,6 +35,8 @@ export interface Grid {
   readonly sparse: boolean;
   /** How many values are stored: an estimate, for planning. */
   readonly entries: number;
+  /** What was asked for. Read it with `layoutOf`. */
+  readonly layout?: Layout;
 }
 
 export interface Blocks {

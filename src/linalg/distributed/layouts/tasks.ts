@@ -1,0 +1,4 @@
+// Registers the library tasks of layouts, for src/executor.ts.
+import "./collect.js";
+import "./regrid.js";
+import "./sources.js";
