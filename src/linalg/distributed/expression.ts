@@ -35,7 +35,6 @@ export type Expression = Facts & Operation & { readonly inputs: readonly Express
 export type Node<Kind extends Operation["kind"]> = Expression & { readonly kind: Kind };
 
 export const factsOf = ({ rows, columns, sparse, entries }: Facts): Facts => ({ rows, columns, sparse, entries });
-export const shapeText = ({ rows, columns }: Pick<Facts, "rows" | "columns">): string => `${rows} by ${columns}`;
 export const density = ({ rows, columns, entries }: Facts): number => Math.min(1, entries / (rows * columns || 1));
 
 export function factsFor(rows: number, columns: number, sparse: boolean, entries: number): Facts {

@@ -15,7 +15,7 @@ interface Grids {
 export type KeyRun = readonly [top: number, keys: readonly RowKey[]];
 
 /** Each block of side `side` that a run of cells meets: its number, where they meet in each, and for how long. */
-function* overlaps(
+export function* overlaps(
   start: number,
   length: number,
   side: number,
