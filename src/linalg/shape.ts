@@ -31,3 +31,14 @@ export function checkCell(shape: Shaped, row: number, column: number): void {
   if (!isIndex(row, shape.rows) || !isIndex(column, shape.columns))
     throw new RangeError(`a ${shapeText(shape)} matrix has no cell (${row}, ${column})`);
 }
+
+/** The length of the half-open range, which must lie within `size`. */
+export function rangeLength(start: number, end: number, size: number, what: string): number {
+  if (isIndex(start, size + 1) && isIndex(end, size + 1) && start <= end) return end - start;
+  throw new RangeError(`cannot slice ${what} from ${start} to ${end}: the range must ascend, within 0 to ${size}`);
+}
+
+export const checkedShape = (rows: number, columns: number): [rows: number, columns: number] => [
+  checkedSize(rows, "the number of rows"),
+  checkedSize(columns, "the number of columns"),
+];

@@ -46,6 +46,11 @@ export class RowWriter {
     this.values[this.count++] = value;
   }
 
+  /** Copies a run of another matrix's entries, moved `shift` columns to the right. */
+  pushEntries({ columnIndices, values }: Csr, from: number, to: number, shift = 0): void {
+    for (let at = from; at < to; at++) this.push(columnIndices[at] + shift, values[at]);
+  }
+
   endRow(): void {
     this.rowStarts[++this.row] = this.count;
   }

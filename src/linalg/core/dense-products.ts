@@ -1,7 +1,7 @@
 // Products of panels, on the generated kernels.
 import { addProduct, addProductLeftTransposed, addProductRightTransposed } from "../../../generated/dense.js";
 import { checkProduct } from "../shape.js";
-import { clonePanel, overlap, strideOf, transposePanel, type Panel } from "./panel.js";
+import { byRows, clonePanel, overlap, strideOf, transposePanel, type Panel } from "./panel.js";
 
 const sizeOf = (panel: Panel): number => panel.rows * panel.columns;
 
@@ -15,6 +15,8 @@ export function multiplyAdd(c: Panel, a: Panel, b: Panel): void {
   if (c.transposed) return multiplyAdd(transposePanel(c), transposePanel(b), transposePanel(a));
   if (overlap(c, a)) a = clonePanel(a);
   if (overlap(c, b)) b = clonePanel(b);
+  // A single column is cheap to copy, and faster to read that way.
+  if (b.columns === 1) b = byRows(b);
   if (a.transposed && b.transposed) {
     if (sizeOf(a) < sizeOf(b)) a = clonePanel(a);
     else b = clonePanel(b);

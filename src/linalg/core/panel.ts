@@ -83,3 +83,10 @@ export function clonePanel(panel: Panel): Panel {
 
 /** The panel itself if its rows are contiguous, else a copy whose rows are. */
 export const byRows = (panel: Panel): Panel => (panel.transposed ? clonePanel(panel) : panel);
+
+/** Row-major: the storage itself if it is packed, else a copy. */
+export function packedCells(panel: Panel): Float64Array {
+  if (!isPacked(panel)) return clonePanel(panel).cells;
+  const length = panel.rows * panel.columns;
+  return panel.cells.length === length ? panel.cells : panel.cells.subarray(0, length);
+}
