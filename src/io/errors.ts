@@ -1,4 +1,4 @@
-import { getSystemErrorMap } from "node:util";
+import { required } from "../runtime/host.js";
 
 export interface Place {
   readonly path: string;
@@ -30,7 +30,7 @@ export function explainSystemError(error: unknown, path: string, action: "read" 
     EISDIR: "name a file, not a folder",
     ENOSPC: "free some space, or choose another disk",
   };
-  const reason = getSystemErrorMap().get(errno)?.[1] ?? code;
+  const reason = required("node:util").getSystemErrorMap().get(errno)?.[1] ?? code;
   return new FileError({ path }, `cannot ${action} this file: ${reason}`, help[code ?? ""] ?? "check the path");
 }
 

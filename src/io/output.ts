@@ -1,8 +1,6 @@
 // Writing results: whole or not at all, and never over an input.
-import { randomUUID } from "node:crypto";
-import fs from "node:fs";
-import { writeFile } from "node:fs/promises";
-import { dirname, join, resolve } from "node:path";
+// The library saves matrices with this, so Node's modules are reached only when they are used.
+import { required } from "../runtime/host.js";
 import { explainSystemError, FileError } from "./errors.js";
 
 export interface Output {
@@ -14,12 +12,14 @@ const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 /** The same for all names of one file, links included. */
 function identity(path: string): string | undefined {
+  const fs = required("node:fs");
   const stats = fs.existsSync(path) ? fs.statSync(path, { bigint: true }) : undefined;
   return stats && `${stats.dev}:${stats.ino}`;
 }
 
 /** Throws unless `path` can be written. Call it before long work, so that the work is not lost. */
 export function checkOutput(path: string, inputs: readonly string[]): void {
+  const fs = required("node:fs");
   try {
     const stats = fs.statSync(path, { throwIfNoEntry: false });
     const input = stats && inputs.find((candidate) => identity(candidate) === identity(path));
@@ -38,12 +38,14 @@ export function checkOutput(path: string, inputs: readonly string[]): void {
 
 /** The bytes that are free on the disk where `path` would be written. */
 export function freeSpaceFor(path: string): number {
-  const { bavail, bsize, blocks } = fs.statfsSync(nearestFolder(path));
+  const { bavail, bsize, blocks } = required("node:fs").statfsSync(nearestFolder(path));
   // Some network file systems report no size at all.
   return blocks > 0 ? bavail * bsize : Number.MAX_SAFE_INTEGER;
 }
 
 function nearestFolder(path: string): string {
+  const fs = required("node:fs");
+  const { dirname } = required("node:path");
   let folder = dirname(destination(path));
   while (!fs.existsSync(folder)) folder = dirname(folder);
   return folder;
@@ -51,11 +53,15 @@ function nearestFolder(path: string): string {
 
 /** A symbolic link is written through, not replaced. */
 function destination(path: string): string {
-  return fs.existsSync(path) ? fs.realpathSync(path) : resolve(path);
+  const fs = required("node:fs");
+  return fs.existsSync(path) ? fs.realpathSync(path) : required("node:path").resolve(path);
 }
 
 /** Writes every output under a temporary name, and renames them only when all are whole. Makes missing folders. */
 export async function writeOutputs(outputs: readonly Output[], inputs: readonly string[]): Promise<void> {
+  const fs = required("node:fs");
+  const { dirname, join } = required("node:path");
+  const { randomUUID } = required("node:crypto");
   for (const { path } of outputs) checkOutput(path, inputs);
   const staged = outputs.map((output) => {
     const target = destination(output.path);
@@ -76,7 +82,7 @@ export async function writeOutputs(outputs: readonly Output[], inputs: readonly 
       current = path;
       fs.mkdirSync(dirname(target), { recursive: true });
       const mode = fs.statSync(target, { throwIfNoEntry: false })?.mode;
-      await writeFile(temporary, content, { flag: "wx", mode, flush: true });
+      await fs.promises.writeFile(temporary, content, { flag: "wx", mode, flush: true });
     }
     for (const { path, target, temporary } of staged) {
       current = path;

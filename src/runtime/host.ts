@@ -5,6 +5,7 @@ import type * as Fs from "node:fs";
 import type * as Module from "node:module";
 import type * as Os from "node:os";
 import type * as Path from "node:path";
+import type * as Util from "node:util";
 import type * as V8 from "node:v8";
 import type * as Threads from "node:worker_threads";
 import type * as Zlib from "node:zlib";
@@ -16,6 +17,7 @@ interface Builtins {
   "node:module": typeof Module;
   "node:os": typeof Os;
   "node:path": typeof Path;
+  "node:util": typeof Util;
   "node:v8": typeof V8;
   "node:worker_threads": typeof Threads;
   "node:zlib": typeof Zlib;

@@ -1,11 +1,13 @@
 // Bringing a distributed matrix to the driver.
 import { formatBytes, usableMemory } from "../../../io/memory.js";
+import type { Pair } from "../../../runtime/dataset/keys.js";
 import { libraryTask } from "../../../runtime/dataset/library-tasks.js";
+import { newPanel } from "../../core/panel.js";
 import type { Matrix } from "../../matrix.js";
 import { matrixOfBlock } from "../block-matrix.js";
-import type { Block, BlockKey, Blocks, Grid, RowKey, SparseBlock } from "../blocks.js";
+import type { Block, BlockKey, Blocks, Grid, RowKey } from "../blocks.js";
 import { bytesOf } from "../grid.js";
-import { joinPieces, pasteInto, type Piece } from "./pieces.js";
+import { isSparseBlock, joinPieces, pasteInto, type Piece } from "./pieces.js";
 
 export interface CollectOptions {
   /** The bytes that collecting may take. By default, the memory that is free. */
@@ -17,7 +19,8 @@ const [MOST_CELLS, MOST_ENTRIES] = [2 ** 32, 2 ** 31 - 1];
 /** A sparse matrix is held twice for a moment: as blocks, and whole. */
 const SPARSE_COPIES = 2;
 
-function problemWith(grid: Grid, memory: number): string | undefined {
+/** Why the matrix cannot be held in core, if it cannot. */
+export function whyTooLarge(grid: Grid, memory: number): string | undefined {
   const bytes = bytesOf(grid) * (grid.sparse ? SPARSE_COPIES : 1);
   const needs = `it needs ${formatBytes(bytes)}`;
   if (bytes > memory) return `${needs}, and ${formatBytes(memory)} is available`;
@@ -27,42 +30,52 @@ function problemWith(grid: Grid, memory: number): string | undefined {
   return isTooLong ? `${needs}, and is larger than one in-core matrix can be` : undefined;
 }
 
-function checkFits(grid: Grid, memory: number): void {
-  const problem = problemWith(grid, memory);
-  if (problem === undefined) return;
-  const matrix = `${grid.sparse ? "sparse " : ""}${grid.rows} by ${grid.columns} matrix`;
-  throw new RangeError(`cannot collect this ${matrix}: ${problem}; collect a slice of it, or save it`);
-}
+const storedIn = (block: Block): number => (isSparseBlock(block) ? block.values : block.cells).length;
 
 const addEntries = libraryTask(
   "layouts.countEntries",
-  (count: number, [, block]: [BlockKey, Block]): number => count + (block as SparseBlock).values.length,
+  (count: number, [, block]: [BlockKey, Block]): number => count + storedIn(block),
 );
 const addCounts = libraryTask("layouts.addCounts", (a: number, b: number): number => a + b);
 
+export function memoryFor({ memoryLimit = usableMemory() }: CollectOptions): number {
+  if (typeof memoryLimit === "number" && memoryLimit >= 0) return memoryLimit;
+  throw new RangeError(`memoryLimit must be a number of bytes, not ${String(memoryLimit)}`);
+}
+
 /** Refuses, before any block is fetched, a matrix that cannot fit. */
 export async function collectBlocks({ grid, data }: Blocks, options: CollectOptions = {}): Promise<Matrix> {
-  const { memoryLimit: memory = usableMemory() } = options;
-  if (!(memory >= 0)) throw new RangeError(`memoryLimit must be a number of bytes, not ${String(memory)}`);
-  const { rows, columns, blockRows, blockColumns } = grid;
-  checkFits({ ...grid, entries: 0 }, memory);
-  if (!grid.sparse) {
-    const whole = { rows, columns, cells: new Float64Array(rows * columns) };
-    for await (const [[i, j], block] of data) pasteInto(whole, { top: i * blockRows, left: j * blockColumns, block });
-    return matrixOfBlock(whole);
-  }
+  const memory = memoryFor(options);
+  const check = (entries: number): void => {
+    const problem = whyTooLarge({ ...grid, entries }, memory);
+    if (problem === undefined) return;
+    const matrix = `${grid.sparse ? "sparse " : ""}${grid.rows} by ${grid.columns} matrix`;
+    throw new RangeError(`cannot collect this ${matrix}: ${problem}; collect a slice of it, or save it`);
+  };
+  if (!grid.sparse || whyTooLarge({ ...grid, entries: 0 }, memory)) check(grid.entries);
   // The grid's count is an estimate, which may be wrong either way.
-  if (problemWith(grid, memory)) {
-    checkFits({ ...grid, entries: await data.treeAggregate(0, addEntries, addCounts) }, memory);
-  }
+  else if (whyTooLarge(grid, memory)) check(await data.treeAggregate(0, addEntries, addCounts));
+  return assemble(grid, data, check);
+}
+
+/** One matrix from its blocks. `onEntries` hears how many a sparse one has so far. */
+export async function assemble(
+  { rows, columns, blockRows, blockColumns, sparse }: Grid,
+  blocks: AsyncIterable<Pair<BlockKey, Block>> | Iterable<Pair<BlockKey, Block>>,
+  onEntries?: (count: number) => void,
+): Promise<Matrix> {
+  const dense = sparse ? undefined : newPanel(rows, columns);
   const pieces: Piece[] = [];
   let entries = 0;
-  for await (const [[i, j], block] of data) {
-    entries += (block as SparseBlock).values.length;
-    checkFits({ ...grid, entries }, memory);
-    pieces.push({ top: i * blockRows, left: j * blockColumns, block });
+  for await (const [[i, j], block] of blocks) {
+    const piece = { top: i * blockRows, left: j * blockColumns, block };
+    if (dense) pasteInto(dense, piece);
+    else {
+      onEntries?.((entries += storedIn(block)));
+      pieces.push(piece);
+    }
   }
-  return matrixOfBlock(joinPieces(pieces, rows, columns, true));
+  return matrixOfBlock(dense ?? joinPieces(pieces, rows, columns, true));
 }
 
 /** The key of each row, in order. Where rows are only numbered, these are their numbers. */

@@ -1,4 +1,6 @@
 // Cutting blocks and putting them together. These only move values, so every bit is kept.
+import { csrOfPanel, sliceCsr } from "../../core/csr.js";
+import { clonePanel, copyPanel, newPanel, subPanel } from "../../core/panel.js";
 import type { Block, DenseBlock, SparseBlock } from "../blocks.js";
 
 /** A block that lies within a larger one, with its first cell at (top, left). */
@@ -11,7 +13,7 @@ export interface Piece {
 export const isSparseBlock = (block: Block): block is SparseBlock => "rowStarts" in block;
 
 export function zeroBlock(rows: number, columns: number, sparse: boolean): Block {
-  return sparse ? allocateSparse(rows, columns, 0) : { rows, columns, cells: new Float64Array(rows * columns) };
+  return sparse ? allocateSparse(rows, columns, 0) : newPanel(rows, columns);
 }
 
 export function allocateSparse(rows: number, columns: number, entries: number): SparseBlock {
@@ -19,89 +21,31 @@ export function allocateSparse(rows: number, columns: number, entries: number): 
   return { rows, columns, rowStarts: new Int32Array(rows + 1), columnIndices, values };
 }
 
-/** Where the entries of `row` reach `column`. */
-function firstFrom({ rowStarts, columnIndices }: SparseBlock, row: number, column: number): number {
-  let [low, high] = [rowStarts[row], rowStarts[row + 1]];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (columnIndices[middle] < column) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
-/** A copy of `rows` by `columns` cells from (top, left). */
+/** `rows` by `columns` cells from (top, left). Whole rows of a sparse block share its entries. */
 export function cutBlock(block: Block, top: number, left: number, rows: number, columns: number): Block {
-  if (!isSparseBlock(block)) {
-    const cells = new Float64Array(rows * columns);
-    const start = top * block.columns + left;
-    if (columns === block.columns) cells.set(block.cells.subarray(start, start + cells.length));
-    else copyRows(block.cells.subarray(start), block.columns, cells, columns, rows, columns);
-    return { rows, columns, cells };
-  }
-  const firsts = new Int32Array(rows);
-  const rowStarts = new Int32Array(rows + 1);
-  for (let row = 0; row < rows; row++) {
-    firsts[row] = firstFrom(block, top + row, left);
-    rowStarts[row + 1] = rowStarts[row] + firstFrom(block, top + row, left + columns) - firsts[row];
-  }
-  const [columnIndices, values] = [new Int32Array(rowStarts[rows]), new Float64Array(rowStarts[rows])];
-  for (let row = 0; row < rows; row++) {
-    for (let to = rowStarts[row], from = firsts[row]; to < rowStarts[row + 1]; to++, from++) {
-      columnIndices[to] = block.columnIndices[from] - left;
-      values[to] = block.values[from];
-    }
-  }
-  return { rows, columns, rowStarts, columnIndices, values };
-}
-
-function copyRows(
-  from: Float64Array,
-  fromStride: number,
-  to: Float64Array,
-  toStride: number,
-  rows: number,
-  columns: number,
-): void {
-  for (let row = 0; row < rows; row++) to.set(from.subarray(row * fromStride, row * fromStride + columns), row * toStride);
+  if (isSparseBlock(block)) return sliceCsr(block, top, left, rows, columns);
+  return clonePanel(subPanel(block, top, left, rows, columns));
 }
 
 /** Writes a piece of either kind into a dense block. */
-export function pasteInto({ cells, columns }: DenseBlock, { top, left, block }: Piece): void {
-  const start = top * columns + left;
-  if (isSparseBlock(block)) {
-    for (let row = 0; row < block.rows; row++) {
-      for (let at = block.rowStarts[row]; at < block.rowStarts[row + 1]; at++) {
-        cells[start + row * columns + block.columnIndices[at]] = block.values[at];
-      }
+export function pasteInto(whole: DenseBlock, { top, left, block }: Piece): void {
+  if (!isSparseBlock(block)) return copyPanel(subPanel(whole, top, left, block.rows, block.columns), block);
+  for (let row = 0; row < block.rows; row++) {
+    for (let at = block.rowStarts[row]; at < block.rowStarts[row + 1]; at++) {
+      whole.cells[(top + row) * whole.columns + left + block.columnIndices[at]] = block.values[at];
     }
-  } else if (block.columns === columns) cells.set(block.cells, start);
-  else copyRows(block.cells, block.columns, cells.subarray(start), columns, block.rows, block.columns);
+  }
 }
 
 /** Keeps the cells that are not 0. */
-export function sparseBlockOf(block: Block): SparseBlock {
-  if (isSparseBlock(block)) return block;
-  const { rows, columns, cells } = block;
-  const entries = cells.reduce((count, cell) => count + Number(cell !== 0), 0);
-  const sparse = allocateSparse(rows, columns, entries);
-  for (let row = 0, at = 0; row < rows; row++) {
-    for (let column = 0; column < columns; column++) {
-      if (cells[row * columns + column] === 0) continue;
-      sparse.columnIndices[at] = column;
-      sparse.values[at++] = cells[row * columns + column];
-    }
-    sparse.rowStarts[row + 1] = at;
-  }
-  return sparse;
-}
+export const sparseBlockOf = (block: Block): SparseBlock => (isSparseBlock(block) ? block : csrOfPanel(block));
 
 /** One block from pieces of either kind that do not overlap. What they leave out is 0. */
 export function joinPieces(pieces: readonly Piece[], rows: number, columns: number, sparse: boolean): Block {
   const only = pieces.length === 1 ? pieces[0].block : undefined;
   if (only?.rows === rows && only.columns === columns && isSparseBlock(only) === sparse) return only;
   if (!sparse) {
-    const whole = { rows, columns, cells: new Float64Array(rows * columns) };
+    const whole = newPanel(rows, columns);
     for (const piece of pieces) pasteInto(whole, piece);
     return whole;
   }

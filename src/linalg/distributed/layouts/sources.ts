@@ -21,40 +21,63 @@ export interface ParallelizeOptions extends SourceOptions {
   readonly rowKeys?: readonly RowKey[];
 }
 
-function checkedKeys(keys: readonly RowKey[], rows: number): readonly RowKey[] {
+export function checkedKeys(keys: readonly RowKey[], rows: number): readonly RowKey[] {
   if (!Array.isArray(keys) || keys.length !== rows) {
     throw new RangeError(`rowKeys must be an array with a key for each of the ${rows} rows, not ${keys?.length}`);
   }
   const odd = keys.findIndex((key) => typeof key !== "string" && !Number.isFinite(key));
-  if (odd >= 0) throw new TypeError(`a row key is a string or a finite number, but row ${odd} has ${String(keys[odd])}`);
+  if (odd >= 0)
+    throw new TypeError(`a row key is a string or a finite number, but row ${odd} has ${String(keys[odd])}`);
   return [...keys];
+}
+
+/** The default grid for a matrix that is held as one block. */
+export function gridOfBlock(whole: Block, options: LayoutOptions = {}): Grid {
+  const kind = isSparseBlock(whole) ? { sparse: true, entries: whole.values.length } : { sparse: false };
+  return defaultGrid(whole.rows, whole.columns, { ...options, ...kind });
+}
+
+/** The blocks under these keys, but for sparse ones that are empty. */
+export function* cutIntoBlocks(whole: Block, grid: Grid, keys: Iterable<BlockKey>): Iterable<Pair<BlockKey, Block>> {
+  for (const key of keys) {
+    const block = cutBlock(whole, key[0] * grid.blockRows, key[1] * grid.blockColumns, ...blockShape(grid, key));
+    if (!isSparseBlock(block) || block.values.length > 0) yield [key, block];
+  }
+}
+
+export function* cutIntoRuns(
+  names: readonly RowKey[],
+  { blockRows }: Grid,
+  keys: Iterable<BlockKey>,
+): Iterable<Pair<BlockKey, readonly RowKey[]>> {
+  for (const key of keys) yield [key, names.slice(key[0] * blockRows, (key[0] + 1) * blockRows)];
+}
+
+export function copyOf(block: Block): Block {
+  if (!isSparseBlock(block)) return { ...block, cells: block.cells.slice() };
+  const { rowStarts, columnIndices, values } = block;
+  return { ...block, rowStarts: rowStarts.slice(), columnIndices: columnIndices.slice(), values: values.slice() };
 }
 
 /** Copies the matrix now, so that later changes to it do not show. Blocks are cut when an action needs them. */
 export function parallelizeBlocks(matrix: Matrix, options: ParallelizeOptions = {}): Blocks {
   const { engine = defaultEngine(), layout, partitions } = options;
-  const { rows, columns } = matrix;
-  const names = options.rowKeys && checkedKeys(options.rowKeys, rows);
   const given = blockOfMatrix(matrix);
-  const whole =
-    layout === "coordinates" && !isSparseBlock(given) ? sparseBlockOf(given) : cutBlock(given, 0, 0, rows, columns);
-  const kind = isSparseBlock(whole) ? { sparse: true, entries: whole.values.length } : { sparse: false };
-  const grid = defaultGrid(rows, columns, { ...options, ...kind });
+  const names = options.rowKeys && checkedKeys(options.rowKeys, given.rows);
+  const whole = layout === "coordinates" && !isSparseBlock(given) ? sparseBlockOf(given) : copyOf(given);
+  const grid = gridOfBlock(whole, options);
   const home = partitionerFor(grid, partitions);
-  const data = engine.fromDriver(home.partitions, function* (partition): Iterable<Pair<BlockKey, Block>> {
-    for (const key of keysInPartition(grid, home, partition)) {
-      const block = cutBlock(whole, key[0] * grid.blockRows, key[1] * grid.blockColumns, ...blockShape(grid, key));
-      if (!isSparseBlock(block) || block.values.length > 0) yield [key, block];
-    }
-  });
+  const data = engine.fromDriver(home.partitions, (at) => cutIntoBlocks(whole, grid, keysInPartition(grid, home, at)));
   const rowKeys =
     names &&
-    engine.fromDriver(home.partitions, function* (partition): Iterable<Pair<BlockKey, readonly RowKey[]>> {
-      for (const key of keysInPartition({ ...grid, columns: 1 }, home, partition)) {
-        yield [key, names.slice(key[0] * grid.blockRows, (key[0] + 1) * grid.blockRows)];
-      }
-    });
-  return { grid, data: data.named("parallelize").assumePartitionedBy(home), rowKeys: rowKeys?.assumePartitionedBy(home) };
+    engine.fromDriver(home.partitions, (at) =>
+      cutIntoRuns(names, grid, keysInPartition({ ...grid, columns: 1 }, home, at)),
+    );
+  return {
+    grid,
+    data: data.named("parallelize").assumePartitionedBy(home),
+    rowKeys: rowKeys?.assumePartitionedBy(home),
+  };
 }
 
 /** It has no blocks, so it takes no memory. */
@@ -78,8 +101,7 @@ const makeRandom = libraryTask(
   ): Iterable<Pair<BlockKey, Block>> {
     for (const key of keysInPartition(grid, home, partition)) {
       const [rows, columns] = blockShape(grid, key);
-      const made = randomBlock(key[0] * grid.blockRows, key[1] * grid.blockColumns, rows, columns, random);
-      const block = "cells" in made ? { rows, columns, cells: made.cells } : made;
+      const block = randomBlock(key[0] * grid.blockRows, key[1] * grid.blockColumns, rows, columns, random);
       yield [key, grid.sparse ? sparseBlockOf(block) : block];
     }
   },
