@@ -11,3 +11,4 @@ import "./runtime/tiled/regrid.js";
 import "./runtime/tiled/tasks.js";
 import "./runtime/dataset/relational.js";
 import "./linalg/distributed/layouts/tasks.js";
+import "./linalg/distributed/products/tasks.js";
