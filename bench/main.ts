@@ -15,6 +15,7 @@ import { comprehensions } from "./suites/comprehensions.js";
 import { loops } from "./suites/loops.js";
 import { memory } from "./suites/memory.js";
 import { peers } from "./suites/peers.js";
+import { products } from "./suites/products.js";
 import { recursion } from "./suites/recursion.js";
 import { shuffle } from "./suites/shuffle.js";
 import { small } from "./suites/small.js";
@@ -34,6 +35,7 @@ const SUITES: Record<string, Suite> = {
   cluster,
   "cluster-model": clusterModel,
   comprehensions,
+  products,
 };
 
 interface Options {

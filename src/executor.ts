@@ -12,3 +12,4 @@ import "./runtime/tiled/tasks.js";
 import "./runtime/dataset/relational.js";
 import "./linalg/distributed/layouts/tasks.js";
 import "./linalg/distributed/products/tasks.js";
+import "./linalg/distributed/qr/tasks.js";
