@@ -23,3 +23,4 @@ export { DenseMatrix, Matrix, SparseMatrix, type Axis, type MatrixLike } from ".
 export { Vector, type VectorLike } from "./linalg/vector.js";
 export type { TiledOptions } from "./runtime/tiled/layout.js";
 export { TiledArray } from "./runtime/tiled/tiled-array.js";
+export * from "./linalg/decompositions/index.js";
