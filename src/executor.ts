@@ -13,3 +13,4 @@ import "./runtime/dataset/relational.js";
 import "./linalg/distributed/layouts/tasks.js";
 import "./linalg/distributed/products/tasks.js";
 import "./linalg/distributed/qr/tasks.js";
+import "./linalg/distributed/operators/tasks.js";

@@ -24,3 +24,6 @@ export { Vector, type VectorLike } from "./linalg/vector.js";
 export type { TiledOptions } from "./runtime/tiled/layout.js";
 export { TiledArray } from "./runtime/tiled/tiled-array.js";
 export * from "./linalg/decompositions/index.js";
+export { DistributedMatrix, type MapBlockOptions } from "./linalg/distributed/distributed-matrix.js";
+export type { PlanOptions } from "./linalg/distributed/evaluate.js";
+export type { ColumnStatistics } from "./linalg/distributed/operators/statistics.js";

@@ -47,13 +47,19 @@ function operationText(node: Expression, inputs: readonly string[]): string {
     case "mapBlock":
       return `mapBlock(${inputs[0]})`;
     case "convert":
-      return `${node.label} of ${inputs[0]}`;
+      return `${node.conversion.label} of ${inputs[0]}`;
   }
 }
 
 function listing(root: Expression, describe: (node: Expression, inputs: string[]) => string): string[] {
   const names = new Map(inputsFirst(root).map((node, at) => [node, `%${at + 1}`]));
-  return [...names].map(([node, name]) => `  ${name} = ${describe(node, node.inputs.map((input) => names.get(input)!))}`);
+  return [...names].map(
+    ([node, name]) =>
+      `  ${name} = ${describe(
+        node,
+        node.inputs.map((input) => names.get(input)!),
+      )}`,
+  );
 }
 
 const logicalText = (node: Expression, inputs: string[]): string =>

@@ -1,11 +1,11 @@
 // The logical plan: an immutable graph of operations. Each constructor works out what is known of its result.
-import type { Matrix } from "../matrix.js";
+import type { Axis, Matrix } from "../matrix.js";
 import type { Blocks } from "./blocks.js";
 import type { Step } from "./operators/cell-program.js";
 import type { BlockMapping } from "./operators/map-block.js";
 import type { Window } from "./operators/rearrange.js";
 import type { Temporaries } from "./physical-plan.js";
-import type { ProductOptions } from "./products/plan.js";
+import type { ProductOptions } from "./products/plan-product.js";
 
 export interface Facts {
   readonly rows: number;
@@ -15,12 +15,17 @@ export interface Facts {
   readonly entries: number;
 }
 
-export type Axis = "row" | "column";
+export interface Conversion {
+  readonly label: string;
+  /** What tells it from another with the same label. */
+  readonly parameters: readonly unknown[];
+  apply(blocks: Blocks): Blocks;
+}
 
 export type Operation =
   /** `temporaries` serve the first computation of a cached matrix. */
   | { readonly kind: "source"; readonly blocks: Blocks; readonly label: string; readonly temporaries?: Temporaries }
-  /** A matrix with one row where the facts have more is repeated for each row. */
+  /** A matrix of one row or one column is repeated to the shape in the facts. */
   | { readonly kind: "inCore"; readonly matrix: Matrix; readonly transposed: boolean }
   | { readonly kind: "transpose" }
   | { readonly kind: "cells"; readonly steps: readonly Step[] }
@@ -28,8 +33,8 @@ export type Operation =
   | { readonly kind: "slice"; readonly window: Window }
   | { readonly kind: "bind"; readonly axis: Axis }
   | { readonly kind: "mapBlock"; readonly mapping: BlockMapping }
-  /** Keeps every value. The label tells one conversion from another. */
-  | { readonly kind: "convert"; readonly label: string; apply(blocks: Blocks): Blocks };
+  /** Keeps every value. */
+  | { readonly kind: "convert"; readonly conversion: Conversion };
 
 export type Expression = Facts & Operation & { readonly inputs: readonly Expression[] };
 export type Node<Kind extends Operation["kind"]> = Expression & { readonly kind: Kind };
@@ -83,12 +88,7 @@ export function bind(axis: Axis, inputs: readonly Expression[]): Expression {
   return { ...factsFor(rows, columns, sparse, total("entries")), kind: "bind", axis, inputs };
 }
 
-export function convert(
-  input: Expression,
-  label: string,
-  apply: (blocks: Blocks) => Blocks,
-  sparse: boolean = input.sparse,
-): Expression {
+export function convert(input: Expression, conversion: Conversion, sparse: boolean = input.sparse): Expression {
   const facts = factsFor(input.rows, input.columns, sparse, input.entries);
-  return { ...facts, kind: "convert", label, apply, inputs: [input] };
+  return { ...facts, kind: "convert", conversion, inputs: [input] };
 }

@@ -9,7 +9,7 @@ import { planMapBlock } from "./operators/map-block.js";
 import { planBind, planSlice, planTranspose } from "./operators/rearrange.js";
 import { cachedCopy } from "./operators/stored.js";
 import { readersIn } from "./optimiser/graph.js";
-import { planProduct } from "./products/plan.js";
+import { planProduct } from "./products/plan-product.js";
 
 export type Value = { readonly blocks: Blocks } | { readonly inCore: Matrix };
 
@@ -32,7 +32,10 @@ export interface PhysicalPlan {
 /** Only products and elementwise operations have in-core operands. */
 const blocksOf = (value: Value): Blocks => (value as { blocks: Blocks }).blocks;
 
-function planMultiplication({ transposed, options, sparse }: Node<"product">, [left, right]: readonly Value[]): Planned {
+function planMultiplication(
+  { transposed, options, sparse }: Node<"product">,
+  [left, right]: readonly Value[],
+): Planned {
   if ("inCore" in left && "inCore" in right) {
     const [a, b] = [left, right].map(({ inCore }, side) => (transposed[side] ? inCore.T : inCore));
     return { inCore: a.mmul(b), operator: "in-core product", why: "both operands are on the driver" };
@@ -61,7 +64,7 @@ function planNode(node: Expression, values: readonly Value[]): Planned {
     case "mapBlock":
       return planMapBlock(node, blocksOf(values[0]));
     case "convert":
-      return { blocks: node.apply(blocksOf(values[0])), operator: node.label, why: "" };
+      return { blocks: node.conversion.apply(blocksOf(values[0])), operator: node.conversion.label, why: "" };
   }
 }
 
@@ -77,7 +80,10 @@ export function planExpression(root: Expression): PhysicalPlan {
   const choices = new Map<Expression, Planned>();
   const temporaries: Temporaries = new Set();
   for (const [node, readers] of readersIn(root)) {
-    let planned = planNode(node, node.inputs.map((input) => choices.get(input)!));
+    let planned = planNode(
+      node,
+      node.inputs.map((input) => choices.get(input)!),
+    );
     if (node.kind === "source") {
       for (const temporary of node.temporaries ?? []) temporaries.add(temporary);
     } else if ("blocks" in planned && isRepeated(node, readers)) {

@@ -17,7 +17,10 @@ function allCells(block: Block, rows: number, columns: number): Float64Array {
 
 export function denseResult(loop: CellLoop, blocks: readonly Block[], rows: number, columns: number): DenseBlock {
   const cells = new Float64Array(rows * columns);
-  loop(blocks.map((block) => allCells(block, rows, columns)), cells);
+  loop(
+    blocks.map((block) => allCells(block, rows, columns)),
+    cells,
+  );
   return { rows, columns, cells };
 }
 
@@ -65,8 +68,15 @@ function cellsAt({ rowStarts, columnIndices }: Pattern, block: Block): Float64Ar
 export function sparseResult(loop: CellLoop, blocks: readonly Block[], rows: number, columns: number): SparseBlock {
   const pattern = blocks.filter(isSparseBlock).reduce<Pattern>(unionOf, allocateSparse(rows, columns, 0));
   const values = new Float64Array(pattern.columnIndices.length);
-  loop(blocks.map((block) => cellsAt(pattern, block)), values);
-  const result = allocateSparse(rows, columns, values.reduce((count, value) => count + Number(value !== 0), 0));
+  loop(
+    blocks.map((block) => cellsAt(pattern, block)),
+    values,
+  );
+  const result = allocateSparse(
+    rows,
+    columns,
+    values.reduce((count, value) => count + Number(value !== 0), 0),
+  );
   for (let row = 0, from = 0, at = 0; row < rows; row++) {
     for (; from < pattern.rowStarts[row + 1]; from++) {
       if (values[from] === 0) continue;

@@ -26,7 +26,9 @@ const MOST_KEPT_LOOPS = 256;
 const makers = new Map<string, LoopMaker>();
 
 function formula({ operator, operands, sparseOperands, sparse }: Step, at: number): string {
-  const names = operands.map(({ from, value }, side) => (from === "scalar" ? `scalar${at}_${side}` : `${from}${value}`));
+  const names = operands.map(({ from, value }, side) =>
+    from === "scalar" ? `scalar${at}_${side}` : `${from}${value}`,
+  );
   const plain = operator === "map" ? `+run${at}(${names[0]}, using${at})` : names.join(` ${SYMBOLS[operator]} `);
   if (!sparse) return plain;
   const zeros = operator === "add" || operator === "sub" ? [] : names.filter((_, side) => sparseOperands[side]);

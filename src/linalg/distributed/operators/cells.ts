@@ -58,7 +58,9 @@ const runPass = libraryTask(
 function leadOf(distributed: readonly Blocks[], sparse: boolean): Blocks {
   const rank = ({ grid, data }: Blocks): number[] => [Number(!grid.sparse), Number(!!data.partitioner), grid.entries];
   const isBefore = (a: Blocks, b: Blocks): boolean =>
-    (rank(a).map((value, at) => value - rank(b)[at]).find((gap) => gap !== 0) ?? 0) > 0;
+    (rank(a)
+      .map((value, at) => value - rank(b)[at])
+      .find((gap) => gap !== 0) ?? 0) > 0;
   const lead = distributed.reduce((best, next) => (isBefore(next, best) ? next : best));
   return lead.grid.sparse && !sparse ? convertBlocks(lead, { sparse }) : lead;
 }
@@ -103,7 +105,8 @@ export function planCells(node: Node<"cells">, values: readonly Value[]): Planne
   if (moved > 0) reasons.push(`${moved} of ${sides.length} operands must be shuffled to common blocks and partitions`);
   else if (sides.length > 1) reasons.push("the operands are co-partitioned, so nothing is shuffled");
   if (broadcasts > 0) reasons.push("what is in core is broadcast");
-  if (sides.length > distributed.length) reasons.push("an in-core operand is too large to broadcast, and goes in blocks");
+  if (sides.length > distributed.length)
+    reasons.push("an in-core operand is too large to broadcast, and goes in blocks");
   return {
     blocks: { grid, data: home ? data.assumePartitionedBy(home) : data },
     operator: `elementwise ${sides.length === 1 ? "map" : moved > 0 ? "join" : "zip"}`,

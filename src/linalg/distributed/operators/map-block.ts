@@ -54,7 +54,10 @@ const mapBands = libraryTask(
       const [block, keys] = [0, 1].map((input) => group.find(([tag]) => tag === input)?.[1]);
       const matrix = matrixOfBlock((block as Block) ?? zeroBlock(rows, from.columns, from.sparse));
       const names = (keys as RowKey[]) ?? Array.from({ length: rows }, (_, row) => key[0] * from.blockRows + row);
-      yield [key, checkedBlock((run as BlockFunction<object>)(matrix, names, using), rows, to)] as Pair<BlockKey, Block>;
+      yield [key, checkedBlock((run as BlockFunction<object>)(matrix, names, using), rows, to)] as Pair<
+        BlockKey,
+        Block
+      >;
     }
   },
 );
@@ -65,7 +68,12 @@ export function planMapBlock(node: Node<"mapBlock">, input: Blocks): Planned {
   const to: Grid = { ...from, ...factsOf(node), blockColumns: Math.max(node.columns, 1), layout: "rows" };
   const home = bands.partitioner?.kind === "grid" ? bands.partitioner : partitionerFor(to);
   const { data, rowKeys } = withKeys({ grid: from, data: bands.partitionBy(home) }, node.mapping.keys);
-  const groups = rowKeys ? zipByKey<Part>([[0, data], [1, rowKeys]]) : zipByKey<Part>([[0, data]]);
+  const groups = rowKeys
+    ? zipByKey<Part>([
+        [0, data],
+        [1, rowKeys],
+      ])
+    : zipByKey<Part>([[0, data]]);
   const pass = { from, to, home, ...packFunction("function", node.mapping.user) };
   return {
     blocks: { grid: to, data: groups.mapPartitions(mapBands, pass).named("mapBlock").assumePartitionedBy(home) },

@@ -33,7 +33,12 @@ const transposeBlock = libraryTask(
 );
 
 /** `overlaps`, for the part of a run that lies from 0 to `size`. */
-export function* overlapsWithin(start: number, length: number, side: number, size: number): ReturnType<typeof overlaps> {
+export function* overlapsWithin(
+  start: number,
+  length: number,
+  side: number,
+  size: number,
+): ReturnType<typeof overlaps> {
   const skipped = Math.max(0, -start);
   const kept = Math.min(length, size - start) - skipped;
   for (const [place, inRun, inBlock, shared] of overlaps(start + skipped, kept, side)) {
@@ -41,19 +46,18 @@ export function* overlapsWithin(start: number, length: number, side: number, siz
   }
 }
 
-const cutPieces = libraryTask(
-  "rearrange.cut",
-  function* ([[i, j], block]: Pair<BlockKey, Block>, move: Move): Iterable<Pair<BlockKey, Piece>> {
-    const { from, to } = move;
-    const downs = overlapsWithin(move.top + i * from.blockRows, block.rows, to.blockRows, to.rows);
-    const acrosses = [...overlapsWithin(move.left + j * from.blockColumns, block.columns, to.blockColumns, to.columns)];
-    for (const [down, row, top, rows] of downs) {
-      for (const [across, column, left, columns] of acrosses) {
-        yield [[down, across], { top, left, block: cutBlock(block, row, column, rows, columns) }];
-      }
+const cutPieces = libraryTask("rearrange.cut", function* ([[i, j], block]: Pair<BlockKey, Block>, move: Move): Iterable<
+  Pair<BlockKey, Piece>
+> {
+  const { from, to } = move;
+  const downs = overlapsWithin(move.top + i * from.blockRows, block.rows, to.blockRows, to.rows);
+  const acrosses = [...overlapsWithin(move.left + j * from.blockColumns, block.columns, to.blockColumns, to.columns)];
+  for (const [down, row, top, rows] of downs) {
+    for (const [across, column, left, columns] of acrosses) {
+      yield [[down, across], { top, left, block: cutBlock(block, row, column, rows, columns) }];
     }
-  },
-);
+  }
+});
 
 const joinBlock = libraryTask(
   "rearrange.join",

@@ -23,7 +23,11 @@ const cutKeys = libraryTask(
   "rowKeys.cut",
   function* ([[i], keys]: Pair<BlockKey, readonly RowKey[]>, move: Move): Iterable<Pair<BlockKey, KeyRun>> {
     const runs = overlapsWithin(move.top + i * move.fromRows, keys.length, move.blockRows, move.rows);
-    for (const [down, row, top, rows] of runs) yield [[down, 0], [top, keys.slice(row, row + rows)]];
+    for (const [down, row, top, rows] of runs)
+      yield [
+        [down, 0],
+        [top, keys.slice(row, row + rows)],
+      ];
   },
 );
 
@@ -35,7 +39,9 @@ const firstDifference = libraryTask(
   ): string[] => {
     const at = left.findIndex((key, row) => key !== right[row]);
     if (at < 0) return [];
-    return [`row ${i * blockRows + at} is ${JSON.stringify(left[at])} in one and ${JSON.stringify(right[at])} in the other`];
+    return [
+      `row ${i * blockRows + at} is ${JSON.stringify(left[at])} in one and ${JSON.stringify(right[at])} in the other`,
+    ];
   },
 );
 
@@ -50,7 +56,15 @@ export function gatherKeys(parts: readonly RowKeys[], start: number, rows: numbe
     end += part.rows;
     return part.data.flatMap(cutKeys, { fromRows: part.blockRows, top: end - part.rows, rows, blockRows });
   });
-  return { rows, blockRows, data: first.union(...others).groupByKey().mapValues(joinKeys).named("row keys") };
+  return {
+    rows,
+    blockRows,
+    data: first
+      .union(...others)
+      .groupByKey()
+      .mapValues(joinKeys)
+      .named("row keys"),
+  };
 }
 
 function inBlocksOf(keys: RowKeys, blockRows: number): RowKeys["data"] {
@@ -66,7 +80,10 @@ export function withKeys({ grid, data }: Blocks, keys: RowKeys | undefined): Blo
 export function ifKeysMatch({ grid, data }: Blocks, left: RowKeys, right: RowKeys, operation: string): Blocks {
   const { blockRows } = left;
   async function checked(): Promise<Blocks["data"]> {
-    const [difference] = await left.data.join(inBlocksOf(right, blockRows)).flatMap(firstDifference, { blockRows }).take(1);
+    const [difference] = await left.data
+      .join(inBlocksOf(right, blockRows))
+      .flatMap(firstDifference, { blockRows })
+      .take(1);
     if (difference === undefined) return data;
     const fix = "give both the same keys in the same order, or match rows by position with withoutRowKeys()";
     throw new RangeError(`${operation} needs equal row keys, but ${difference}; ${fix}`);

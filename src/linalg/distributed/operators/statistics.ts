@@ -1,10 +1,10 @@
 // Reductions to the driver. Each makes one pass, and merges the blocks' results in an order that the layout fixes.
 import type { Pair } from "../../../runtime/dataset/keys.js";
 import { libraryTask } from "../../../runtime/dataset/library-tasks.js";
+import type { Axis } from "../../matrix.js";
 import { Vector } from "../../vector.js";
 import { matrixOfBlock } from "../block-matrix.js";
 import type { Block, BlockKey, Blocks } from "../blocks.js";
-import type { Axis } from "../expression.js";
 import { isSparseBlock } from "../layouts/pieces.js";
 
 export interface ColumnStatistics {
@@ -20,6 +20,8 @@ export interface ColumnStatistics {
 interface Reduction {
   readonly measure: "sum" | "norm";
   readonly by?: Axis;
+  /** Of a norm by row or column: 1, 2 or Infinity. */
+  readonly order?: number;
 }
 
 /** Of `count` rows. Each mean is `origin + offset`, which keeps the digits that a large mean would round away. */
@@ -29,20 +31,30 @@ interface Moments extends Record<"origin" | "offset" | "squares" | "min" | "max"
 
 const measureBlock = libraryTask(
   "statistics.measure",
-  ([[i, j], block]: Pair<BlockKey, Block>, { measure, by }: Reduction): Pair<number, Float64Array> => {
+  ([[i, j], block]: Pair<BlockKey, Block>, { measure, by, order }: Reduction): Pair<number, Float64Array> => {
     const matrix = matrixOfBlock(block);
-    return by ? [by === "row" ? i : j, matrix[measure](by).cells()] : [0, Float64Array.of(matrix[measure]())];
+    if (!by) return [0, Float64Array.of(matrix[measure]())];
+    return [by === "row" ? i : j, (measure === "sum" ? matrix.sum(by) : matrix.norm(by, order)).cells()];
   },
 );
 
-const mergeMeasures = libraryTask("statistics.merge", (a: Float64Array, b: Float64Array, { measure }: Reduction) =>
-  a.map((value, at) => (measure === "sum" ? value + b[at] : Math.hypot(value, b[at]))),
+const mergeMeasures = libraryTask(
+  "statistics.merge",
+  (a: Float64Array, b: Float64Array, { measure, order }: Reduction) => {
+    if (measure === "sum" || order === 1) return a.map((value, at) => value + b[at]);
+    return a.map((value, at) => (order === Infinity ? Math.max(value, b[at]) : Math.hypot(value, b[at])));
+  },
 );
 
 /** One value for each row or column, or one in all. */
 export async function reduceBlocks({ grid, data }: Blocks, reduction: Reduction): Promise<Float64Array> {
+  const { by, order = 2 } = reduction;
+  if (by !== undefined && by !== "row" && by !== "column") {
+    throw new RangeError(`an axis is "row" or "column", not ${JSON.stringify(by)}`);
+  }
+  if (![1, 2, Infinity].includes(order)) throw new RangeError(`the order of a norm is 1, 2 or Infinity, not ${order}`);
   const sides = { row: [grid.rows, grid.blockRows], column: [grid.columns, grid.blockColumns] };
-  const [length, side] = reduction.by ? sides[reduction.by] : [1, 1];
+  const [length, side] = by ? sides[by] : [1, 1];
   const totals = new Float64Array(length);
   const partitions = Math.max(1, Math.min(data.partitions, Math.ceil(length / side)));
   const parts = data.map(measureBlock, reduction).named(reduction.measure);
@@ -116,13 +128,26 @@ export async function columnStatistics({ grid, data }: Blocks): Promise<ColumnSt
     const missing = momentsOfZeros(count - stored.count, stored.origin.length);
     const all = missing.count > 0 ? mergeMoments(stored, missing) : stored;
     const left = j * blockColumns;
-    mean.set(all.origin.map((origin, at) => (Number.isFinite(origin) ? origin + all.offset[at] : origin)), left);
-    variance.set(all.squares.map((squares) => Math.max(squares, 0) / (count - 1)), left);
+    mean.set(
+      all.origin.map((origin, at) => (Number.isFinite(origin) ? origin + all.offset[at] : origin)),
+      left,
+    );
+    variance.set(
+      all.squares.map((squares) => Math.max(squares, 0) / (count - 1)),
+      left,
+    );
     min.set(all.min, left);
     max.set(all.max, left);
     nonzeros.set(all.nonzeros, left);
   }
   for (const unknown of count === 0 ? [mean, variance, min, max] : count === 1 ? [variance] : []) unknown.fill(NaN);
   const vector = (cells: Float64Array): Vector => new Vector(columns, cells);
-  return { count, mean: vector(mean), variance: vector(variance), min: vector(min), max: vector(max), nonzeros: vector(nonzeros) };
+  return {
+    count,
+    mean: vector(mean),
+    variance: vector(variance),
+    min: vector(min),
+    max: vector(max),
+    nonzeros: vector(nonzeros),
+  };
 }

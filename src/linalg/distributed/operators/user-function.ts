@@ -13,7 +13,8 @@ export interface UserFunction {
 export function userFunction(run: AnyFunction, using: object = {}): UserFunction {
   // What cannot be sent is refused here, where it was written.
   ship(run, using);
-  const isData = (value: unknown): boolean => typeof value !== "function" && !isBroadcast(value) && !definitionOf(value);
+  const isData = (value: unknown): boolean =>
+    typeof value !== "function" && !isBroadcast(value) && !definitionOf(value);
   const copies = Object.entries(using).map(([name, value]) => [name, isData(value) ? structuredClone(value) : value]);
   return { run, using: Object.fromEntries(copies) };
 }

@@ -17,7 +17,11 @@ export function zipByKey<T>(
 ): Dataset<Pair<BlockKey, Tagged<T>[]>> {
   const [first, ...others] = inputs.map(([input, data]) => data.mapValues(tag<T>, { input }).named(""));
   if (others.length === 0) return first.mapValues(alone<Tagged<T>>).named("");
-  return first.union(...others).named("").groupByKey().named("zip");
+  return first
+    .union(...others)
+    .named("")
+    .groupByKey()
+    .named("zip");
 }
 
 /** The records of a partition, and then, if `home` is given, each of its keys that had none. */

@@ -31,7 +31,7 @@ function parameters(node: Expression): unknown[] {
     case "mapBlock":
       return [node.mapping.keys, ...partsOfFunction(node.mapping.user)];
     case "convert":
-      return [node.label];
+      return [node.conversion.label, ...node.conversion.parameters];
   }
 }
 
