@@ -1,6 +1,6 @@
 import type { Matrix } from "../matrix.js";
 import { LinearAlgebraError } from "./errors.js";
-import { matrixOf, readSymmetric, solveFor, type MatrixLike, type RightSide, type Solution } from "./operands.js";
+import { matrixOf, readSymmetric, solveFor, type MatrixInput, type RightSide, type Solution } from "./operands.js";
 import { factorLower, solveLower, solveUpper } from "./operations.js";
 import { Slab } from "./slab.js";
 
@@ -17,7 +17,7 @@ export interface Cholesky {
 }
 
 /** Factors a symmetric positive definite matrix. */
-export function cholesky(matrix: MatrixLike): Cholesky {
+export function cholesky(matrix: MatrixInput): Cholesky {
   const { slab } = readSymmetric("cholesky", matrix);
   const n = slab.rows;
   const lower = Slab.zeros(n, n);
@@ -39,7 +39,7 @@ export function cholesky(matrix: MatrixLike): Cholesky {
   const forward = (side: { slab: Slab }): Slab => solveLower(lower, side.slab.copy());
   return {
     L: matrixOf(lower),
-    solve: (side) => solveFor("solve", lower, side, (b) => solveUpper((upper ??= lower.transposed()), forward(b))),
+    solve: (side) => solveFor("solve", lower, side, (b) => solveUpper((upper ??= lower.transposedCopy()), forward(b))),
     solveLeft: (side) => solveFor("solveLeft", lower, side, forward),
     solveRight: (side) => solveFor("solveRight", lower, side, forward, "columns"),
   };

@@ -1,7 +1,7 @@
 import type { Matrix } from "../matrix.js";
 import type { Vector } from "../vector.js";
 import { diagonaliseSymmetric } from "./iteration.js";
-import { matrixOf, readSymmetric, type MatrixLike } from "./operands.js";
+import { matrixOf, readSymmetric, type MatrixInput } from "./operands.js";
 import { tridiagonalise } from "./reductions.js";
 import { Sweeps } from "./rotations.js";
 import { normalise } from "./scaling.js";
@@ -15,13 +15,13 @@ export interface Eigen {
 }
 
 /** The eigenvalues and eigenvectors of a symmetric matrix. */
-export function eigh(matrix: MatrixLike, options?: { readonly vectors?: true }): Eigen;
-export function eigh(matrix: MatrixLike, options: SpectrumOptions): Pick<Eigen, "values"> & Partial<Eigen>;
-export function eigh(matrix: MatrixLike, { vectors = true }: SpectrumOptions = {}): Partial<Eigen> {
+export function eigh(matrix: MatrixInput, options?: { readonly vectors?: true }): Eigen;
+export function eigh(matrix: MatrixInput, options: SpectrumOptions): Pick<Eigen, "values"> & Partial<Eigen>;
+export function eigh(matrix: MatrixInput, { vectors = true }: SpectrumOptions = {}): Partial<Eigen> {
   const { slab, largest } = readSymmetric("eigh", matrix);
   const n = slab.rows;
   // The lower triangle counts, as it does for `cholesky`.
-  const symmetric = slab.transposed();
+  const symmetric = slab.transposedCopy();
   for (let i = 0; i < n; i++) symmetric.row(i).set(slab.row(i).subarray(0, i));
   const scale = normalise(symmetric, largest);
 
@@ -34,5 +34,5 @@ export function eigh(matrix: MatrixLike, { vectors = true }: SpectrumOptions = {
   const values = scaledValues("eigh", sorted, scale);
   if (!basis) return { values };
   fixSigns(basis);
-  return { values, vectors: matrixOf(basis.pickRows(order).transposed()) };
+  return { values, vectors: matrixOf(basis.pickRows(order).transposedCopy()) };
 }

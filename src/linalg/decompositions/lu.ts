@@ -2,7 +2,7 @@
 import type { Matrix } from "../matrix.js";
 import { LinearAlgebraError } from "./errors.js";
 import { checkInRange, matrixOf, readMatrix, readSquare, solveFor } from "./operands.js";
-import type { MatrixLike, RightSide, Solution } from "./operands.js";
+import type { MatrixInput, RightSide, Solution } from "./operands.js";
 import { solveUpper } from "./operations.js";
 import { Slab } from "./slab.js";
 import { Elimination } from "./pivoting.js";
@@ -51,7 +51,7 @@ function substitute(operation: string, elimination: Elimination, side: Slab): Sl
 }
 
 /** Factors a matrix of any shape and rank. */
-export function lu(matrix: MatrixLike): LU {
+export function lu(matrix: MatrixInput): LU {
   const elimination = eliminate("lu", readMatrix("lu", matrix).slab);
   const { factors, order } = elimination;
   const { rows, columns } = factors;
@@ -72,19 +72,19 @@ export function lu(matrix: MatrixLike): LU {
 }
 
 /** The X for which AX = B, where A is square and not singular. */
-export function solve<Side extends RightSide>(matrix: MatrixLike, side: Side): Solution<Side> {
+export function solve<Side extends RightSide>(matrix: MatrixInput, side: Side): Solution<Side> {
   const { slab } = readSquare("solve", matrix, NOT_SQUARE_HELP);
   return solveFor("solve", slab, side, (b) => substitute("solve", eliminate("solve", slab), b.slab));
 }
 
-export function inverse(matrix: MatrixLike): Matrix {
+export function inverse(matrix: MatrixInput): Matrix {
   const { slab } = readSquare("inverse", matrix);
   const inverted = substitute("inverse", eliminate("inverse", slab), Slab.identity(slab.rows, slab.rows));
   return matrixOf(checkInRange("inverse", inverted));
 }
 
 /** It is 0 or infinite if its size is beyond a double. */
-export function determinant(matrix: MatrixLike): number {
+export function determinant(matrix: MatrixInput): number {
   const { factors, sign } = eliminate("determinant", readSquare("determinant", matrix).slab);
   return productOf(Float64Array.of(sign, ...factors.diagonal()));
 }

@@ -1,16 +1,14 @@
 // The way in and out of the decompositions: checks, and conversions to and from slabs.
 import { packedCells } from "../core/panel.js";
-import { DenseMatrix } from "../dense-matrix.js";
-import { Matrix } from "../matrix.js";
-import { Vector } from "../vector.js";
+import { DenseMatrix, Matrix, type Rows } from "../matrix.js";
+import { Vector, type VectorLike } from "../vector.js";
 import { LinearAlgebraError } from "./errors.js";
 import { Slab } from "./slab.js";
 
-export type MatrixLike = Matrix | readonly ArrayLike<number>[];
-export type VectorLike = Vector | ArrayLike<number>;
-export type RightSide = MatrixLike | VectorLike;
+export type MatrixInput = Matrix | Rows;
+export type RightSide = MatrixInput | VectorLike;
 /** A vector for a vector, and a matrix for a matrix. */
-export type Solution<Side extends RightSide> = Side extends MatrixLike ? Matrix : Vector;
+export type Solution<Side extends RightSide> = Side extends MatrixInput ? Matrix : Vector;
 
 /** The most cells of a sparse matrix that are made dense unasked: 128 MiB. */
 const DENSE_LIMIT = 2 ** 24;
@@ -39,7 +37,7 @@ function largestOf({ rows, columns, cells, stride }: Slab): number {
   return largest;
 }
 
-export function readMatrix(operation: string, given: MatrixLike, role = "the matrix"): Operand {
+export function readMatrix(operation: string, given: MatrixInput, role = "the matrix"): Operand {
   if (!(given instanceof Matrix) && !Array.isArray(given))
     throw new TypeError(`${operation}: ${role} must be a Matrix or an array of rows; collect() a distributed one`);
   const matrix = given instanceof Matrix ? given : Matrix.from(given);
@@ -59,14 +57,14 @@ export function readMatrix(operation: string, given: MatrixLike, role = "the mat
   throw new LinearAlgebraError("not-finite", `${operation}: ${role} is not finite: cell ${place} is ${cells[at]}`);
 }
 
-export function readSquare(operation: string, given: MatrixLike, help = ""): Operand {
+export function readSquare(operation: string, given: MatrixInput, help = ""): Operand {
   const operand = readMatrix(operation, given);
   if (operand.slab.rows === operand.slab.columns) return operand;
   throw new RangeError(`${operation}: the matrix must be square, but is ${shapeOf(operand.slab)}${help}`);
 }
 
 /** Allows the two triangles to differ by rounding. */
-export function readSymmetric(operation: string, given: MatrixLike): Operand {
+export function readSymmetric(operation: string, given: MatrixInput): Operand {
   const operand = readSquare(operation, given);
   checkSymmetric(operation, operand.slab, 100 * operand.slab.rows * Number.EPSILON * operand.largest);
   return operand;
@@ -113,9 +111,9 @@ export function solveFor<Side extends RightSide>(
   along: "rows" | "columns" = "rows",
 ): Solution<Side> {
   const vector = isVector(side) ? (side instanceof Vector ? side : Vector.from(side)) : undefined;
-  const matrix = vector ? new DenseMatrix(vector.length, 1, vector.cells()) : (side as MatrixLike);
+  const matrix = vector ? new DenseMatrix(vector.length, 1, vector.cells()) : (side as MatrixInput);
   const { slab, largest } = readMatrix(operation, matrix, "the right side");
-  const orient = (cells: Slab): Slab => (along === "columns" && !vector ? cells.transposed() : cells);
+  const orient = (cells: Slab): Slab => (along === "columns" && !vector ? cells.transposedCopy() : cells);
   const oriented = orient(slab);
   if (oriented.rows !== system.rows) {
     const found = vector ? `a vector of length ${vector.length}` : shapeOf(slab);

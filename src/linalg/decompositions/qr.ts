@@ -1,6 +1,6 @@
 // Householder QR. It works on the transpose, in which each column is contiguous.
 import type { Matrix } from "../matrix.js";
-import { checkInRange, matrixOf, readMatrix, type MatrixLike } from "./operands.js";
+import { checkInRange, matrixOf, readMatrix, type MatrixInput } from "./operands.js";
 import { addMultiple, dot } from "./operations.js";
 import { Slab } from "./slab.js";
 import { BLOCK_WIDTH, makeReflector, Reflectors } from "./reflectors.js";
@@ -51,18 +51,18 @@ export function triangularise(columns: Slab): { reflectors: Reflectors; triangle
   for (let start = 0; start < count; start += BLOCK_WIDTH)
     reflectors.apply(beyond, start, Math.min(count, start + BLOCK_WIDTH), "ascending");
   transposedTriangle.part(count, columns.rows).assign(beyond);
-  return { reflectors, triangle: transposedTriangle.transposed() };
+  return { reflectors, triangle: transposedTriangle.transposedCopy() };
 }
 
 /** The thin QR decomposition of a matrix of any shape and rank. */
-export function qr(matrix: MatrixLike): QR {
+export function qr(matrix: MatrixInput): QR {
   const { slab, largest } = readMatrix("qr", matrix);
-  const columns = slab.transposed();
+  const columns = slab.transposedCopy();
   const scale = normalise(columns, largest);
   const { reflectors, triangle } = triangularise(columns);
   const basis = reflectors.basis(triangle.rows);
   triangle.diagonal().forEach((cell, k) => {
     if (cell < 0) for (const factor of [triangle, basis]) factor.negateRow(k);
   });
-  return { Q: matrixOf(basis.transposed()), R: matrixOf(checkInRange("qr", triangle.scale(scale))) };
+  return { Q: matrixOf(basis.transposedCopy()), R: matrixOf(checkInRange("qr", triangle.scale(scale))) };
 }

@@ -64,7 +64,7 @@ class Corner {
     addMultiple(this.lefts.row(this.pending).fill(0), factor, left);
     this.rights.row(this.pending).set(right);
     if (++this.pending < DEFERRED_UPDATES) return;
-    addProduct(this.stored, this.lefts.transposed(), this.rights);
+    addProduct(this.stored, this.lefts.transposedCopy(), this.rights);
     this.pending = 0;
   }
 

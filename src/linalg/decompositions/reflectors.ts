@@ -73,7 +73,7 @@ export class Reflectors {
     const projections = Slab.zeros(target.rows, end - start);
     addProductWithTranspose(projections, changed, vectors);
     const amounts = Slab.zeros(target.rows, end - start);
-    addProduct(amounts, projections, (order === "ascending" ? triangle : triangle.transposed()).times(-1));
+    addProduct(amounts, projections, (order === "ascending" ? triangle : triangle.transposedCopy()).times(-1));
     addProduct(changed, amounts, vectors);
   }
 

@@ -79,8 +79,7 @@ export class Slab implements Panel {
     return picked;
   }
 
-  /** A copy. */
-  transposed(): Slab {
+  transposedCopy(): Slab {
     const result = Slab.zeros(this.columns, this.rows);
     copyPanel(result, transposePanel(this));
     return result;

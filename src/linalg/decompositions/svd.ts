@@ -3,7 +3,7 @@ import type { Matrix } from "../matrix.js";
 import type { Vector } from "../vector.js";
 import { diagonaliseBidiagonal } from "./iteration.js";
 import { matrixOf, readMatrix, relativeTolerance, solveFor } from "./operands.js";
-import type { MatrixLike, Operand, RightSide, Solution } from "./operands.js";
+import type { MatrixInput, Operand, RightSide, Solution } from "./operands.js";
 import { addProduct } from "./operations.js";
 import { Slab } from "./slab.js";
 import { triangularise } from "./qr.js";
@@ -55,7 +55,7 @@ function decomposeSquare(operation: string, square: Slab, vectors: boolean): Omi
 
 function decompose(operation: string, { slab, largest }: Operand, vectors: boolean): Singular {
   const isTall = slab.rows > slab.columns;
-  const wide = isTall ? slab.transposed() : slab.copy();
+  const wide = isTall ? slab.transposedCopy() : slab.copy();
   const scale = normalise(wide, largest);
   if (wide.rows === wide.columns) return { ...decomposeSquare(operation, wide, vectors), scale };
 
@@ -71,18 +71,18 @@ const countAbove = (values: Float64Array, tolerance: number): number =>
   values.filter((value) => value > tolerance * values[0]).length;
 
 /** The thin singular value decomposition of a matrix of any shape and rank. */
-export function svd(matrix: MatrixLike, options?: { readonly vectors?: true }): SVD;
-export function svd(matrix: MatrixLike, options: SpectrumOptions): Pick<SVD, "S"> & Partial<SVD>;
-export function svd(matrix: MatrixLike, { vectors = true }: SpectrumOptions = {}): Partial<SVD> {
+export function svd(matrix: MatrixInput, options?: { readonly vectors?: true }): SVD;
+export function svd(matrix: MatrixInput, options: SpectrumOptions): Pick<SVD, "S"> & Partial<SVD>;
+export function svd(matrix: MatrixInput, { vectors = true }: SpectrumOptions = {}): Partial<SVD> {
   const { values, scale, bases } = decompose("svd", readMatrix("svd", matrix), vectors);
   const S = scaledValues("svd", values, scale);
   if (!bases) return { S };
   fixSigns(bases.right, bases.left);
-  return { U: matrixOf(bases.left.transposed()), S, V: matrixOf(bases.right.transposed()) };
+  return { U: matrixOf(bases.left.transposedCopy()), S, V: matrixOf(bases.right.transposedCopy()) };
 }
 
 /** How many singular values are not negligible. */
-export function rank(matrix: MatrixLike, options: RankOptions = {}): number {
+export function rank(matrix: MatrixInput, options: RankOptions = {}): number {
   const operand = readMatrix("rank", matrix);
   const tolerance = relativeTolerance("rank", operand.slab, options.tolerance);
   return countAbove(decompose("rank", operand, false).values, tolerance);
@@ -90,7 +90,7 @@ export function rank(matrix: MatrixLike, options: RankOptions = {}): number {
 
 /** The X of least norm among those that minimise ‖AX - B‖, for A of any shape and rank. */
 export function lstsq<Side extends RightSide>(
-  matrix: MatrixLike,
+  matrix: MatrixInput,
   side: Side,
   options: RankOptions = {},
 ): Solution<Side> {
@@ -104,6 +104,6 @@ export function lstsq<Side extends RightSide>(
     const sideScale = normalise(scaledSide, largest);
     const amounts = product(left.part(0, kept), scaledSide);
     for (let k = 0; k < kept; k++) amounts.part(k, k + 1).scale(1 / values[k]);
-    return product(right.part(0, kept).transposed(), amounts).scale(sideScale / scale);
+    return product(right.part(0, kept).transposedCopy(), amounts).scale(sideScale / scale);
   });
 }
