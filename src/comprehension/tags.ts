@@ -1,5 +1,5 @@
 // The builders. A tag that `tilewright build` has not replaced runs the interpreter.
-import { DenseMatrix } from "../linalg/dense-matrix.js";
+import { DenseMatrix } from "../linalg/matrix.js";
 import { checkedSize } from "../linalg/shape.js";
 import { Vector } from "../linalg/vector.js";
 import type { Dataset } from "../runtime/dataset/dataset.js";

@@ -1,5 +1,5 @@
 // One use of a tag, run by the reference interpreter: parse, check, collect what is distributed, and evaluate.
-import { DenseMatrix } from "../../linalg/dense-matrix.js";
+import { DenseMatrix } from "../../linalg/matrix.js";
 import { isIndex } from "../../linalg/shape.js";
 import { Vector } from "../../linalg/vector.js";
 import { Dataset } from "../../runtime/dataset/dataset.js";

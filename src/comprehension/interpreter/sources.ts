@@ -1,7 +1,6 @@
 // Every kind of source as an association list.
-import { DenseMatrix } from "../../linalg/dense-matrix.js";
+import { DenseMatrix, SparseMatrix } from "../../linalg/matrix.js";
 import { isIndex } from "../../linalg/shape.js";
-import { SparseMatrix } from "../../linalg/sparse-matrix.js";
 import { Vector } from "../../linalg/vector.js";
 import { Dataset } from "../../runtime/dataset/dataset.js";
 import { TiledArray } from "../../runtime/tiled/tiled-array.js";
@@ -75,9 +74,14 @@ export function cellsAt(source: unknown, subscripts: readonly unknown[], at: Pla
   }
   if (source instanceof DenseMatrix)
     return isIndex(row, source.rows) && isIndex(column, source.columns) ? [source.get(row, column)] : [];
-  let cell = source instanceof Vector ? source.cells() : source;
   const wrongRank = (): Error =>
     new ProblemError(at, `this array's rank is not ${subscripts.length}`, "give one subscript for each dimension");
+  if (source instanceof Vector) {
+    if (!isIndex(row, source.length)) return [];
+    if (subscripts.length > 1) throw wrongRank();
+    return [source.get(row)];
+  }
+  let cell = source;
   for (const subscript of subscripts) {
     if (!isArray(cell)) throw wrongRank();
     if (!isIndex(subscript, cell.length)) return [];

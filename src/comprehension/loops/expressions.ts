@@ -117,9 +117,10 @@ export class ExpressionPrinter {
   private cell({ host, subscripts }: Extract<Expression, { kind: "cell" }>): string {
     const { name, storage } = this.scope.hosts[host];
     if (storage.kind === "nested") return name + subscripts.map((each) => `[${this.print(each)}]!`).join("");
-    const cells = storage.kind === "dense" ? `${name}.cells()` : name;
-    if (denseRank(this.scope.hosts[host]) === 1) return `${cells}[${this.print(subscripts[0])}]!`;
+    // Not from `cells()`, which copies a view each time.
+    if (storage.kind === "dense") return `${name}.get(${subscripts.map((each) => this.print(each)).join(", ")})`;
+    if (denseRank(this.scope.hosts[host]) === 1) return `${name}[${this.print(subscripts[0])}]!`;
     const parts = subscripts.map((each) => this.tight(each));
-    return `${cells}[${printOffset(parts, extentsOf(host, this.scope))}]!`;
+    return `${name}[${printOffset(parts, extentsOf(host, this.scope))}]!`;
   }
 }
