@@ -34,7 +34,7 @@ await serve<ProductsJob, ProductsReport>(async (job) => {
       const matrix = new DenseMatrix(operand.rows, operand.columns, cellsOf(operand));
       return DistributedMatrix.parallelize(matrix, { engine, blockSize });
     });
-    for (const matrix of [a, b]) await matrix.toBlocks().data.materialize();
+    for (const matrix of [a, b]) await matrix.cache().toBlocks().data.materialize();
     const times = { adaptive: Infinity, block: Infinity, carma: Infinity, broadcast: Infinity };
     // Strategies take turns, so that a slow spell of the machine falls on all of them.
     for (let round = 0; round < rounds; round++) {
@@ -49,7 +49,7 @@ await serve<ProductsJob, ProductsReport>(async (job) => {
     }
     const chosen = /(block|CARMA) split \S+\d|broadcast/.exec(a.mmul(b).explain())?.[0] ?? "unknown";
     const answer = answerOf([((await a.mmul(b).collect()) as DenseMatrix).cells()]);
-    for (const matrix of [a, b]) matrix.toBlocks().data.unpersist();
+    for (const matrix of [a, b]) matrix.unpersist();
     return { ...answer, chosen, times };
   }
 

@@ -1,7 +1,11 @@
 import { afterAll, describe, expect, test } from "vitest";
 import type { Blocks } from "../../src/linalg/distributed/blocks.js";
 import { collectBlocks, collectRowKeys } from "../../src/linalg/distributed/layouts/collect.js";
-import { parallelizeBlocks, randomBlocks, type ParallelizeOptions } from "../../src/linalg/distributed/layouts/sources.js";
+import {
+  parallelizeBlocks,
+  randomBlocks,
+  type ParallelizeOptions,
+} from "../../src/linalg/distributed/layouts/sources.js";
 import { carmaSplit } from "../../src/linalg/distributed/products/cost.js";
 import { extentsOf } from "../../src/linalg/distributed/products/operand.js";
 import { planProduct } from "../../src/linalg/distributed/products/plan.js";
@@ -36,7 +40,11 @@ describe.each(PAIRS)("left sparse %s, right sparse %s", (leftSparse, rightSparse
       const [rows, columns] = first === second ? [13, 7] : [7, 13];
       const a = spread(stored(rows, 10, first, leftSparse));
       const b = spread(stored(10, columns, second, rightSparse), { blockSize: [4, 2] });
-      const product = await checkedProduct({ blocks: a, transposed: first }, { blocks: b, transposed: second }, strategy);
+      const product = await checkedProduct(
+        { blocks: a, transposed: first },
+        { blocks: b, transposed: second },
+        strategy,
+      );
       expect(product.operator).toMatch(name);
     }
   });
@@ -109,6 +117,14 @@ test("an in-core right operand keeps the partitions and the row keys, with no sh
   const split = await checkedProduct(plain(a), { inCore: integers(5, 9, 2), transposed: false }, "block");
   expect(await collectRowKeys(split.blocks)).toEqual(rowKeys);
   expect(planProduct(turned(a), plain(a)).blocks.rowKeys).toBeUndefined();
+});
+
+test("a broadcast over tiles shuffles the lesser of the operand and the partial sums", async () => {
+  const a = plain(spread(integers(20, 9, 1)));
+  const whyFor = async (columns: number) =>
+    (await checkedProduct(a, { inCore: integers(9, columns, 2), transposed: false })).why;
+  expect(await whyFor(2)).toContain("shuffles partial sums");
+  expect(await whyFor(30)).toContain("shuffles the distributed operand");
 });
 
 test("blocks with no partitioner", async () => {

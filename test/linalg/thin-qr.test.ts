@@ -13,7 +13,9 @@ afterAll(() => engine.close());
 const random = (rows: number, columns: number) => Matrix.random(rows, columns, { seed: rows, distribution: "normal" });
 const falling = Matrix.diagonal(Array.from({ length: 11 }, (_, at) => 10 ** (-1.5 * at)));
 const MATRICES = {
-  "condition 1e15": qr(random(150, 11)).Q.mmul(falling).mmul(qr(random(11, 11)).Q),
+  "condition 1e15": qr(random(150, 11))
+    .Q.mmul(falling)
+    .mmul(qr(random(11, 11)).Q),
   "rank 3": random(50, 3).mmul(random(3, 9)),
   "sparse, with missing blocks": integers(9, 8, 1, true),
   zeros: Matrix.zeros(12, 5).toSparse(),

@@ -1,10 +1,10 @@
 // A product for which every executor holds the small factor, so that the large one stays where it is.
 import { formatBytes } from "../../../io/memory.js";
 import type { Dataset } from "../../../runtime/dataset/dataset.js";
-import type { Engine } from "../../../runtime/dataset/engine.js";
+import { DEFAULT_PARTITIONS, type Engine } from "../../../runtime/dataset/engine.js";
 import { gridPartitioner, type Partitioner } from "../../../runtime/dataset/partitioner.js";
 import type { Grid } from "../blocks.js";
-import { partitionerFor } from "../grid.js";
+import { bytesOf, partitionerFor } from "../grid.js";
 import { extentsOf, innerBlocks, outerAxis, outerBlocks, type Extents, type Factor, type Side } from "./operand.js";
 import { addBlocks, multiplyByBroadcast, type KeyedBlock, type Piece } from "./tasks.js";
 
@@ -25,24 +25,34 @@ export function refuseBroadcast({ rows, columns }: Grid, bytes: number, engine: 
 export interface Spread {
   /** How many partitions have work. */
   readonly tasks: number;
-  /** How many partial sums of each block of the result are shuffled. With 0, the result stays in the same partitions. */
-  readonly copies: number;
+  /** What must move for the terms of each block of the result to meet, and its bytes. */
+  readonly shuffles: "nothing" | "the distributed operand" | "partial sums";
+  readonly shuffled: number;
+  /** Of the result. */
   readonly partitioner: Partitioner | undefined;
 }
 
+/** Deals whole rows of blocks (axis 0) or whole columns. */
+const byLines = (axis: number, partitions: number): Partitioner =>
+  axis === 0 ? gridPartitioner(partitions, 1) : gridPartitioner(1, partitions);
+
 export function spreadOf({ blocks, transposed }: Factor, side: Side, small: Extents, result: Grid): Spread {
-  const axis = outerAxis(side, transposed);
+  const [axis, resultAxis] = [outerAxis(side, transposed), outerAxis(side, false)];
   const large = extentsOf(blocks.grid, axis);
   const { partitioner, partitions } = blocks.data;
   const lines = partitioner?.kind === "grid" ? [partitioner.rows, partitioner.columns] : undefined;
   const copies = Math.min(innerBlocks(large), lines?.[1 - axis] ?? partitions);
   const tasks = Math.min(partitions, copies * Math.min(outerBlocks(large), lines?.[axis] ?? partitions));
-  if (lines?.[1 - axis] === 1) {
-    const kept = side === "left" ? gridPartitioner(partitions, 1) : gridPartitioner(1, partitions);
-    return { tasks, copies: 0, partitioner: kept };
-  }
-  const keepsKeys = !transposed && innerBlocks(large) === 1 && outerBlocks(small) === 1;
-  return keepsKeys ? { tasks, copies: 0, partitioner } : { tasks, copies, partitioner: partitionerFor(result) };
+  const inPlace = { tasks, shuffles: "nothing", shuffled: 0 } as const;
+  if (lines?.[1 - axis] === 1) return { ...inPlace, partitioner: byLines(resultAxis, partitions) };
+  if (!transposed && innerBlocks(large) === 1 && outerBlocks(small) === 1) return { ...inPlace, partitioner };
+
+  // Gathering whole lines of blocks must not leave too few tasks.
+  const [sums, gathered] = [copies * bytesOf(result), Math.min(partitions, outerBlocks(large))];
+  if (sums <= large.bytes || gathered < Math.min(tasks / 2, DEFAULT_PARTITIONS))
+    return { tasks, shuffles: "partial sums", shuffled: sums, partitioner: partitionerFor(result) };
+  const home = byLines(resultAxis, gathered);
+  return { tasks: gathered, shuffles: "the distributed operand", shuffled: large.bytes, partitioner: home };
 }
 
 /** `side` is the large factor's. The small one's blocks are as stored, and match along the inner dimension. */
@@ -50,7 +60,7 @@ export function multiplyWithBroadcast(
   { blocks, transposed }: Factor,
   side: Side,
   small: { readonly blocks: Iterable<KeyedBlock>; readonly transposed: boolean },
-  { copies, partitioner }: Spread,
+  { tasks, shuffles, partitioner }: Spread,
 ): Dataset<KeyedBlock> {
   const [largeAxis, smallAxis] = [outerAxis(side, transposed), outerAxis(otherSide(side), small.transposed)];
   const pieces = Array.from({ length: innerBlocks(extentsOf(blocks.grid, largeAxis)) }, (): Piece[] => []);
@@ -62,8 +72,11 @@ export function multiplyWithBroadcast(
     largeTransposed: transposed,
     outerAxis: largeAxis,
   };
-  const partials = blocks.data.mapPartitions(multiplyByBroadcast, using).named("multiply by broadcast");
-  const placed = copies === 0 && partitioner ? partials.assumePartitionedBy(partitioner) : partials;
-  if (copies === 0 && pieces.length === 1) return placed;
+  const data =
+    shuffles === "the distributed operand" ? blocks.data.partitionBy(byLines(largeAxis, tasks)) : blocks.data;
+  const isHome = shuffles !== "partial sums";
+  const partials = data.mapPartitions(multiplyByBroadcast, using).named("multiply by broadcast");
+  const placed = isHome && partitioner ? partials.assumePartitionedBy(partitioner) : partials;
+  if (isHome && pieces.length === 1) return placed;
   return placed.reduceByKey(addBlocks, partitioner).named("add partial sums");
 }

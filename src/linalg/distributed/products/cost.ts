@@ -56,9 +56,14 @@ export function estimateSplit(a: Extents, b: Extents, split: Split, { parallelis
   return { moved, seconds: moving + secondsInTasks(a, b, tasksOf(split), share, parallelism) };
 }
 
-export function estimateBroadcast(large: Extents, small: Extents, spread: Spread, { parallelism }: Resources): Estimate {
+export function estimateBroadcast(
+  large: Extents,
+  small: Extents,
+  spread: Spread,
+  { parallelism }: Resources,
+): Estimate {
   const cores = Math.min(parallelism, spread.tasks);
-  const shuffled = spread.copies * bytesOf(resultGrid(large, small));
+  const { shuffled } = spread;
   // The driver alone collects and sends, and then every executor receives.
   const moving = (2 * small.bytes + shuffled / cores) / BYTES_PER_SECOND;
   const seconds = moving + secondsInTasks(large, small, spread.tasks, 1 / spread.tasks, cores);

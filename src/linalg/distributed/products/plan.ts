@@ -61,11 +61,10 @@ function planInCore(matrix: Matrix, transposed: boolean, side: Side, large: Fact
   }
   const spread = spreadOf(large, stays, small, grid);
   const data = multiplyWithBroadcast(large, stays, { blocks: blocksOf(matrix, own), transposed }, spread);
-  const shuffled = spread.copies === 0 ? "nothing is shuffled" : "only partial sums are shuffled";
   return {
     blocks: left ? withRowKeys({ grid, data }, left) : { grid, data },
     operator: `broadcast of the in-core ${side} operand`,
-    why: `it takes ${formatBytes(small.bytes)}, which fits in a task, and ${shuffled}`,
+    why: `it takes ${formatBytes(small.bytes)}, which fits in a task, and the product shuffles ${spread.shuffles}`,
   };
 }
 

@@ -82,7 +82,10 @@ export async function thinQR(a: Blocks): Promise<ThinQR> {
   checkAffordable(a, usual);
   // A row of tiles, or a sparse block, may span more cells than a task should hold.
   const keepsHeight = Math.min(blockRows, rows) * columns <= 4 * STACK_CELLS || (!sparse && blockColumns >= columns);
-  const byRows = { ...usual, blockRows: keepsHeight ? blockRows : Math.min(blockRows, Math.max(usual.blockRows, rank)) };
+  const byRows = {
+    ...usual,
+    blockRows: keepsHeight ? blockRows : Math.min(blockRows, Math.max(usual.blockRows, rank)),
+  };
   const { q, r } = await factor(denseRows(a, byRows));
   const { data } = moveToGrid({ grid: { ...byRows, columns: rank }, data: q }, grid, a.data.partitioner);
   return { Q: { grid, data, rowKeys: a.rowKeys }, R: matrixOfBlock(r) };
