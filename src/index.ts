@@ -27,3 +27,5 @@ export * from "./linalg/decompositions/index.js";
 export { DistributedMatrix, type MapBlockOptions } from "./linalg/distributed/distributed-matrix.js";
 export type { PlanOptions } from "./linalg/distributed/evaluate.js";
 export type { ColumnStatistics } from "./linalg/distributed/operators/statistics.js";
+export { loadMatrix, loadRowKeys, saveMatrix } from "./linalg/store/store.js";
+export { FileError } from "./io/errors.js";

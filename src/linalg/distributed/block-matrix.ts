@@ -1,7 +1,5 @@
 // Blocks as in-core matrices, and back. They share their storage wherever it lies in one piece.
-import { DenseMatrix } from "../dense-matrix.js";
-import type { Matrix } from "../matrix.js";
-import { SparseMatrix } from "../sparse-matrix.js";
+import { DenseMatrix, SparseMatrix, type Matrix } from "../matrix.js";
 import type { Block } from "./blocks.js";
 import { isSparseBlock } from "./layouts/pieces.js";
 

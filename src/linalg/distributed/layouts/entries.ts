@@ -4,7 +4,7 @@ import type { Pair } from "../../../runtime/dataset/keys.js";
 import { libraryTask } from "../../../runtime/dataset/library-tasks.js";
 import { RowWriter } from "../../core/csr.js";
 import { checkedSize, isIndex } from "../../shape.js";
-import type { Entry } from "../../sparse-matrix.js";
+import type { Entry } from "../../core/plain-arrays.js";
 import type { Block, BlockKey, Blocks, Grid } from "../blocks.js";
 import { blockShape, defaultGrid, partitionerFor, type LayoutOptions } from "../grid.js";
 import { sparseBlockOf } from "./pieces.js";
