@@ -26,7 +26,7 @@ import { withKeys } from "./operators/row-keys.js";
 import { columnStatistics, reduceBlocks, type ColumnStatistics } from "./operators/statistics.js";
 import { cachedCopy } from "./operators/stored.js";
 import { userFunction } from "./operators/user-function.js";
-import type { ProductOptions } from "./products/plan-product.js";
+import type { ProductOptions } from "./products/plan.js";
 import { thinQR } from "./qr/thin-qr.js";
 import { binaryTerm, bindTerms, checkStorable, convertTerm, inCoreTerm, mapBlockTerm, mapTerm } from "./terms.js";
 import { productTerm, scalarTerm, sliceTerm, sourceTerm, transposeTerm, type Term } from "./terms.js";

@@ -5,7 +5,7 @@ import type { Step } from "./operators/cell-program.js";
 import type { BlockMapping } from "./operators/map-block.js";
 import type { Window } from "./operators/rearrange.js";
 import type { Temporaries } from "./physical-plan.js";
-import type { ProductOptions } from "./products/plan-product.js";
+import type { ProductOptions } from "./products/plan.js";
 
 export interface Facts {
   readonly rows: number;

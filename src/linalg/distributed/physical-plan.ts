@@ -9,7 +9,7 @@ import { planMapBlock } from "./operators/map-block.js";
 import { planBind, planSlice, planTranspose } from "./operators/rearrange.js";
 import { cachedCopy } from "./operators/stored.js";
 import { readersIn } from "./optimiser/graph.js";
-import { planProduct } from "./products/plan-product.js";
+import { planProduct } from "./products/plan.js";
 
 export type Value = { readonly blocks: Blocks } | { readonly inCore: Matrix };
 

@@ -11,7 +11,7 @@ import { SYMBOLS, valueAtZero, type Arithmetic, type Operand, type Step } from "
 import type { Window } from "./operators/rearrange.js";
 import { gatherKeys, ifKeysMatch, keysOf, type RowKeys } from "./operators/row-keys.js";
 import type { UserFunction } from "./operators/user-function.js";
-import { checkStrategy, type ProductOptions } from "./products/plan-product.js";
+import { checkStrategy, type ProductOptions } from "./products/plan.js";
 
 export interface Term {
   readonly expression: Expression;
