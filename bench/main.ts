@@ -12,6 +12,7 @@ import { build } from "./suites/build.js";
 import { cluster } from "./suites/cluster.js";
 import { clusterModel } from "./suites/cluster-model.js";
 import { comprehensions } from "./suites/comprehensions.js";
+import { linalg } from "./suites/linalg.js";
 import { loops } from "./suites/loops.js";
 import { memory } from "./suites/memory.js";
 import { peers } from "./suites/peers.js";
@@ -35,6 +36,7 @@ const SUITES: Record<string, Suite> = {
   cluster,
   "cluster-model": clusterModel,
   comprehensions,
+  linalg,
   products,
 };
 

@@ -32,13 +32,14 @@ export function threadVariables(threads: number): NodeJS.ProcessEnv {
 /** Times a script of this folder, which reads the case's input from a file. */
 export async function timePython(
   { file, script, env }: { file: string; script: string; env: NodeJS.ProcessEnv },
-  job: { name: Case; n: number } & Record<string, unknown>,
+  job: { name: string; n: number } & Record<string, unknown>,
   rounds?: Rounds,
+  matrices: readonly Float64Array[] = flatInput(job.name as Case, job.n),
 ): Promise<Measured<PeerReport>> {
   const input = cachePath(`input-${process.pid}.f64`);
   try {
     writeFileSync(input, "");
-    for (const matrix of flatInput(job.name, job.n)) appendFileSync(input, new Uint8Array(matrix.buffer));
+    for (const matrix of matrices) appendFileSync(input, new Uint8Array(matrix.buffer));
     const args = [join(ROOT, "bench", "peers", script), JSON.stringify({ ...job, input, sampleStride: SAMPLE_STRIDE })];
     return await measure<PeerReport>({ file, args, env }, rounds);
   } finally {

@@ -26,6 +26,19 @@ def numpy_product(job):
     return lambda a, b, c: np.matmul(a, b, out=c), f"NumPy {np.__version__}, {blas}"
 
 
+def numpy_linalg(job):
+    functions = {
+        "product": np.matmul,
+        "solve": lambda a, b: np.linalg.solve(a, b[0]),
+        "solve-many": np.linalg.solve,
+        "cholesky": lambda a, _: np.linalg.cholesky(a),
+        "qr": lambda a, _: np.linalg.qr(a)[1],
+        "eigen": lambda a, _: np.linalg.eigh(a)[0],
+        "svd": lambda a, _: np.linalg.svd(a, full_matrices=False)[1],
+    }
+    return functions[job["name"]], f"NumPy {np.__version__}"
+
+
 def numba_loop(job):
     import numba
     from numba import prange
@@ -59,7 +72,8 @@ def numba_loop(job):
 
 
 def serve(job):
-    function, detail = {"scipy": scipy_paths, "numpy": numpy_product, "numba": numba_loop}[job["library"]](job)
+    libraries = {"scipy": scipy_paths, "numpy": numpy_product, "numpy.linalg": numpy_linalg, "numba": numba_loop}
+    function, detail = libraries[job["library"]](job)
     given = np.fromfile(job["input"]).reshape(-1, job["n"], job["n"])
     # Compiling and starting threads are not timed.
     function(*given[:, :8, :8].copy(), *job["otherArguments"])
