@@ -68,12 +68,12 @@ function planNode(node: Expression, values: readonly Value[]): Planned {
   }
 }
 
-/** Whether the node's blocks would be computed more than once. AᵀA reads its operand in one pass. */
-function isRepeated(node: Expression, readers: readonly Expression[]): boolean {
+/** Whether the node's blocks would be computed more than once. */
+function isRepeated(node: Expression, value: Value, readers: readonly Expression[]): boolean {
   if (readers.length !== 1) return readers.length > 1;
   const [reader] = readers;
-  const isGram = reader.kind === "product" && reader.transposed[0] && !reader.transposed[1];
-  return !isGram && reader.inputs.indexOf(node) !== reader.inputs.lastIndexOf(node);
+  if (reader.inputs.indexOf(node) === reader.inputs.lastIndexOf(node)) return false;
+  return reader.kind !== "product" || planMultiplication(reader, [value, value]).operator !== "AᵀA in one pass";
 }
 
 export function planExpression(root: Expression): PhysicalPlan {
@@ -86,7 +86,7 @@ export function planExpression(root: Expression): PhysicalPlan {
     );
     if (node.kind === "source") {
       for (const temporary of node.temporaries ?? []) temporaries.add(temporary);
-    } else if ("blocks" in planned && isRepeated(node, readers)) {
+    } else if ("blocks" in planned && isRepeated(node, planned, readers)) {
       const why = [planned.why, "it is read more than once, so it is kept until the action ends"].filter(Boolean);
       planned = { ...planned, blocks: cachedCopy(planned.blocks), why: why.join("; ") };
       temporaries.add(planned.blocks.data);
