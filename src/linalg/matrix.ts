@@ -193,11 +193,11 @@ export abstract class Matrix extends InCoreArray<Matrix, MatrixLike> {
   }
 
   /** `mmul`, by NumPy's names. */
-  get matmul(): this["mmul"] {
+  get matmul(): Matrix["mmul"] {
     return this.mmul;
   }
 
-  get dot(): this["mmul"] {
+  get dot(): Matrix["mmul"] {
     return this.mmul;
   }
 
