@@ -40,7 +40,7 @@ export interface RightFactor<Product> {
 export const matrixOver = (storage: Storage): Matrix =>
   isSparse(storage) ? new SparseMatrix(storage) : new DenseMatrix(storage.rows, storage.columns, storage);
 
-const isVectorLike = (value: unknown): value is VectorLike =>
+export const isVectorLike = (value: unknown): value is VectorLike =>
   value instanceof Vector || (isList(value) && !isList(value[0]));
 
 const panelOfRows = (rows: Rows): Panel =>

@@ -3,8 +3,8 @@ import type { Dataset } from "../../runtime/dataset/dataset.js";
 import type { Engine } from "../../runtime/dataset/engine.js";
 import type { Pair } from "../../runtime/dataset/keys.js";
 import type { TiledArray } from "../../runtime/tiled/tiled-array.js";
-import { describe, isList, type Entry } from "../core/plain-arrays.js";
-import { Matrix, type Axis, type MatrixLike, type Rows } from "../matrix.js";
+import type { Entry } from "../core/plain-arrays.js";
+import { isVectorLike, type Matrix, type Axis, type MatrixLike, type Rows } from "../matrix.js";
 import { checkedSize, shapeText } from "../shape.js";
 import { loadBlocks, saveBlocks } from "../store/store.js";
 import { Vector, type VectorLike } from "../vector.js";
@@ -13,6 +13,7 @@ import { blocksOfTerm, planTerm, release, run, type Computation, type PlanOption
 import { explainExpression } from "./explain.js";
 import { source } from "./expression.js";
 import type { LayoutOptions } from "./grid.js";
+import { inCore, inCoreTerm, repeatedTerm } from "./in-core-operands.js";
 import { collectBlocks, collectRowKeys, type CollectOptions } from "./layouts/collect.js";
 import { blocksOfEntries, entriesOfBlocks, type EntryRecord, type WrapOptions } from "./layouts/entries.js";
 import type { RowRecord } from "./layouts/row-records.js";
@@ -28,7 +29,7 @@ import { cachedCopy } from "./operators/stored.js";
 import { userFunction } from "./operators/user-function.js";
 import type { ProductOptions } from "./products/plan.js";
 import { thinQR } from "./qr/thin-qr.js";
-import { binaryTerm, bindTerms, checkStorable, convertTerm, inCoreTerm, mapBlockTerm, mapTerm } from "./terms.js";
+import { binaryTerm, bindTerms, checkStorable, convertTerm, mapBlockTerm, mapTerm } from "./terms.js";
 import { productTerm, scalarTerm, sliceTerm, sourceTerm, transposeTerm, type Term } from "./terms.js";
 
 export interface MapBlockOptions<U> {
@@ -40,17 +41,6 @@ export interface MapBlockOptions<U> {
 }
 
 type Operand = DistributedMatrix | MatrixLike;
-
-const isVectorLike = (value: unknown): value is VectorLike =>
-  value instanceof Vector || (isList(value) && !isList(value[0]));
-
-function inCore(operation: string, value: MatrixLike, vectorAs: Axis): Matrix {
-  if (value instanceof Matrix) return value;
-  if (isVectorLike(value)) return vectorAs === "row" ? Matrix.rowVector(value) : Matrix.columnVector(value);
-  if (Array.isArray(value)) return Matrix.from(value);
-  const advice = (value as unknown) instanceof Promise ? "await it first" : "give it a matrix, a vector or an array";
-  throw new TypeError(`${operation} cannot take ${describe(value)}; ${advice}`);
-}
 
 /** A matrix whose blocks lie on an engine's executors. Its values never change. */
 export class DistributedMatrix {
@@ -348,16 +338,11 @@ export class DistributedMatrix {
 
   private combine(operator: Arithmetic, other: Operand | number, otherFirst: boolean = false): DistributedMatrix {
     if (typeof other === "number") return new DistributedMatrix(scalarTerm(operator, this.term, other, otherFirst));
-    const term = other instanceof DistributedMatrix ? other.term : this.repeated(inCore(operator, other, "row"));
+    const term =
+      other instanceof DistributedMatrix ? other.term : repeatedTerm(inCore(operator, other, "row"), this.term);
     return new DistributedMatrix(
       otherFirst ? binaryTerm(operator, term, this.term) : binaryTerm(operator, this.term, term),
     );
-  }
-
-  private repeated(matrix: Matrix): Term {
-    const { rows, columns } = matrix;
-    const isLine = (rows === 1 && columns === this.columns) || (columns === 1 && rows === this.rows);
-    return inCoreTerm(matrix, this.engine, isLine ? this : matrix);
   }
 
   private bind(axis: Axis, others: readonly Operand[]): DistributedMatrix {

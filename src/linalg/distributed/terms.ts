@@ -1,6 +1,6 @@
 // Builds expressions from what the user writes. Every mistake that needs no data to find is raised here.
 import type { Engine } from "../../runtime/dataset/engine.js";
-import type { Axis, Matrix } from "../matrix.js";
+import type { Axis } from "../matrix.js";
 import { checkProduct, rangeLength, sameShape, shapeText, type Shaped } from "../shape.js";
 import type { Blocks } from "./blocks.js";
 import { bind, convert, factsFor, product, slice, source, transpose } from "./expression.js";
@@ -24,24 +24,6 @@ export interface Term {
 export function sourceTerm(blocks: Blocks): Term {
   const expression = source(blocks, `matrix in ${layoutOf(blocks.grid)}`);
   return { expression, engine: blocks.data.engine, rowKeys: keysOf(blocks) };
-}
-
-const snapshots = new WeakMap<Matrix, WeakRef<Matrix>>();
-
-/** A matrix that has not changed keeps its copy, so that the optimiser can tell that two uses of it are equal. */
-function snapshot(matrix: Matrix): Matrix {
-  const earlier = snapshots.get(matrix)?.deref();
-  if (earlier?.equals(matrix)) return earlier;
-  const copy = matrix.clone();
-  snapshots.set(matrix, new WeakRef(copy));
-  return copy;
-}
-
-/** A matrix of one row or one column may be repeated to a larger `shape`. */
-export function inCoreTerm(given: Matrix, engine: Engine, shape: Shaped = given): Term {
-  const matrix = snapshot(sameShape(given, shape) ? given : given.toDense());
-  const facts = factsFor(shape.rows, shape.columns, matrix.isSparse, matrix.storedCount);
-  return { engine, expression: { ...facts, kind: "inCore", matrix, transposed: false, inputs: [] } };
 }
 
 function checkEngines(operation: string, terms: readonly Term[]): void {

@@ -7,7 +7,7 @@ import { shapeText } from "../../shape.js";
 import { blockOfMatrix, matrixOfBlock } from "../block-matrix.js";
 import type { Block, BlockKey, Blocks, Grid, RowKey } from "../blocks.js";
 import { factsOf, type Node } from "../expression.js";
-import { blockShape, partitionerFor } from "../grid.js";
+import { blockShape, defaultGrid, partitionerFor } from "../grid.js";
 import { joinPieces, zeroBlock } from "../layouts/pieces.js";
 import { convertBlocks } from "../layouts/regrid.js";
 import type { Planned } from "../physical-plan.js";
@@ -28,6 +28,9 @@ interface Pass {
   readonly to: Grid;
   readonly home: Partitioner;
 }
+
+/** How many times taller than usual a dense result's blocks may be, to spare a shuffle. */
+const SLACK = 8;
 
 type Part = Block | readonly RowKey[];
 
@@ -63,8 +66,14 @@ const mapBands = libraryTask(
 );
 
 export function planMapBlock(node: Node<"mapBlock">, input: Blocks): Planned {
-  const isBanded = input.grid.blockColumns >= input.grid.columns;
-  const { grid: from, data: bands } = isBanded ? input : convertBlocks(input, { layout: "rows" });
+  const { rows, columns, blockRows, blockColumns } = input.grid;
+  // A band of a sparse or narrow matrix may have too many rows for a dense, wider result.
+  const resultRows = defaultGrid(rows, node.columns, { layout: "rows" }).blockRows;
+  const fits = (height: number): boolean => node.sparse || Math.min(rows, height) <= SLACK * resultRows;
+  const isBanded = blockColumns >= columns && fits(blockRows);
+  let banded = isBanded ? input : convertBlocks(input, { layout: "rows" });
+  if (!fits(banded.grid.blockRows)) banded = convertBlocks(input, { layout: "rows", blockSize: resultRows });
+  const { grid: from, data: bands } = banded;
   const to: Grid = { ...from, ...factsOf(node), blockColumns: Math.max(node.columns, 1), layout: "rows" };
   const home = bands.partitioner?.kind === "grid" ? bands.partitioner : partitionerFor(to);
   const { data, rowKeys } = withKeys({ grid: from, data: bands.partitionBy(home) }, node.mapping.keys);
@@ -78,6 +87,6 @@ export function planMapBlock(node: Node<"mapBlock">, input: Blocks): Planned {
   return {
     blocks: { grid: to, data: groups.mapPartitions(mapBands, pass).named("mapBlock").assumePartitionedBy(home) },
     operator: "mapBlock",
-    why: isBanded ? "the blocks hold whole rows already" : "the tiles are first shuffled into whole rows",
+    why: isBanded ? "the blocks hold whole rows already" : "the blocks are first shuffled into bands of whole rows",
   };
 }
