@@ -1,10 +1,9 @@
 // What the tests of distributed products share, on both engines.
 import { expect } from "vitest";
-import { DenseMatrix } from "../../src/linalg/dense-matrix.js";
 import type { Blocks } from "../../src/linalg/distributed/blocks.js";
 import { collectBlocks } from "../../src/linalg/distributed/layouts/collect.js";
 import { planProduct, type Operand, type Product, type Strategy } from "../../src/linalg/distributed/products/plan.js";
-import { Matrix } from "../../src/linalg/matrix.js";
+import { DenseMatrix, Matrix } from "../../src/linalg/matrix.js";
 import { partitionOf } from "../../src/runtime/dataset/partitioner.js";
 
 /** Small whole numbers, so that every order of a sum gives the same bits. The third to sixth rows are 0. */

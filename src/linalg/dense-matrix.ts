@@ -1,1 +1,0 @@
-export { DenseMatrix } from "./matrix.js";

@@ -1,2 +1,0 @@
-export type { Entry } from "./core/plain-arrays.js";
-export { SparseMatrix } from "./matrix.js";
