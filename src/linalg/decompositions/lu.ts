@@ -1,11 +1,11 @@
 // LU with partial pivoting, and what stands on it.
 import type { Matrix } from "../matrix.js";
 import { LinearAlgebraError } from "./errors.js";
-import { checkInRange, matrixOf, readMatrix, readSquare, solveFor } from "./operands.js";
+import { checkInRange, largestInRange, matrixOf, readMatrix, readSquare, solveFor } from "./operands.js";
 import type { MatrixInput, RightSide, Solution } from "./operands.js";
 import { solveUpper } from "./operations.js";
 import { Slab } from "./slab.js";
-import { Elimination } from "./pivoting.js";
+import { Elimination, solveUnitLower } from "./pivoting.js";
 import { productOf } from "./scaling.js";
 
 export interface LU {
@@ -21,22 +21,30 @@ export interface LU {
 
 const NOT_SQUARE_HELP = "; use lstsq for a least-squares solution";
 
-function eliminate(operation: string, slab: Slab): Elimination {
-  const elimination = new Elimination(slab.copy());
-  checkInRange(operation, elimination.factors);
-  return elimination;
+interface Factored extends Pick<Elimination, "factors" | "order" | "sign"> {
+  /** The largest magnitude in the factors. */
+  readonly largest: number;
+}
+
+function eliminate(operation: string, slab: Slab): Factored {
+  const { factors, order, sign } = new Elimination(slab.copy());
+  return { factors, order, sign, largest: largestInRange(operation, factors) };
 }
 
 /**
  * Refuses a pivot that is no larger than the rounding of the terms that were subtracted to make it. Unlike a comparison
  * with the largest cell, this accepts a matrix that is only badly scaled.
  */
-function checkRegular(operation: string, { rows, cells, stride }: Slab): void {
+function checkRegular(operation: string, { factors, largest }: Factored): void {
+  const { rows, cells, stride } = factors;
   const rounding = rows * Number.EPSILON;
   for (let k = 0; k < rows; k++) {
+    const pivot = Math.abs(cells[k * stride + k]);
+    // No term exceeds `largest`, so most pivots pass without the sum.
+    if (pivot > rounding * k * largest) continue;
     let noise = 0;
     for (let j = 0; j < k; j++) noise += rounding * Math.abs(cells[k * stride + j] * cells[j * stride + k]);
-    if (Math.abs(cells[k * stride + k]) > noise) continue;
+    if (pivot > noise) continue;
     throw new LinearAlgebraError(
       "singular",
       `${operation}: the matrix is singular to working precision: column ${k} is 0 or depends on those before it; ` +
@@ -45,9 +53,10 @@ function checkRegular(operation: string, { rows, cells, stride }: Slab): void {
   }
 }
 
-function substitute(operation: string, elimination: Elimination, side: Slab): Slab {
-  checkRegular(operation, elimination.factors);
-  return solveUpper(elimination.factors, elimination.divideByLower(side.pickRows(elimination.order)));
+function substitute(operation: string, elimination: Factored, side: Slab): Slab {
+  checkRegular(operation, elimination);
+  const { factors, order } = elimination;
+  return solveUpper(factors, solveUnitLower(factors, side.pickRows(order)));
 }
 
 /** Factors a matrix of any shape and rank. */

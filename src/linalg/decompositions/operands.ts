@@ -89,7 +89,14 @@ function checkSymmetric(operation: string, { rows, cells, stride }: Slab, tolera
 
 /** Finite input can still have a result that no double holds. */
 export function checkInRange(operation: string, result: Slab): Slab {
-  if (largestOf(result) < Infinity) return result;
+  largestInRange(operation, result);
+  return result;
+}
+
+/** The largest magnitude in a result, which must not have overflowed. */
+export function largestInRange(operation: string, result: Slab): number {
+  const largest = largestOf(result);
+  if (largest < Infinity) return largest;
   throw new LinearAlgebraError("overflow", `${operation}: the result overflows; scale the input`);
 }
 

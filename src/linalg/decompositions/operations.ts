@@ -34,6 +34,16 @@ export function dot(x: Float64Array, y: Float64Array): number {
   return sum;
 }
 
+/** The first cell of the largest magnitude. */
+export function indexOfLargest(x: Float64Array): number {
+  let best = 0;
+  for (let at = 1; at < x.length; at++) if (Math.abs(x[at]) > Math.abs(x[best])) best = at;
+  return best;
+}
+
+/** Its rows are too short for the kernels, so it is solved by dot products. */
+const isOneColumn = (b: Slab): boolean => b.columns === 1 && b.stride === 1;
+
 /** Overwrites the lower triangle of a symmetric matrix with its Cholesky factor. */
 export function factorLower(a: Slab): void {
   factorSymmetric(a.rows, a.cells, a.stride);
@@ -41,13 +51,18 @@ export function factorLower(a: Slab): void {
 
 /** Overwrites B with L⁻¹B, and returns it. */
 export function solveLower(lower: Slab, b: Slab, diagonal: Float64Array = lower.diagonal()): Slab {
-  substituteForward(b.rows, diagonal, lower.cells, lower.stride, b.columns, b.cells, b.stride);
+  const x = b.cells;
+  if (isOneColumn(b)) for (let i = 0; i < b.rows; i++) x[i] = (x[i] - dot(x.subarray(0, i), lower.row(i))) / diagonal[i];
+  else substituteForward(b.rows, diagonal, lower.cells, lower.stride, b.columns, b.cells, b.stride);
   return b;
 }
 
 /** Overwrites B with U⁻¹B, and returns it. */
 export function solveUpper(upper: Slab, b: Slab): Slab {
-  substituteBackward(b.rows, upper.diagonal(), upper.cells, upper.stride, b.columns, b.cells, b.stride);
+  const [x, diagonal] = [b.cells, upper.diagonal()];
+  if (isOneColumn(b)) {
+    for (let i = b.rows - 1; i >= 0; i--) x[i] = (x[i] - dot(upper.row(i).subarray(i + 1), x.subarray(i + 1))) / diagonal[i];
+  } else substituteBackward(b.rows, diagonal, upper.cells, upper.stride, b.columns, b.cells, b.stride);
   return b;
 }
 

@@ -64,14 +64,17 @@ export class Reflectors {
     return reflection;
   }
 
-  /** Multiplies `target` on the right by the reflectors from `start` up to `end`, in the order given. */
-  apply(target: Slab, start: number, end: number, order: "ascending" | "descending"): void {
+  /**
+   * Multiplies `target` on the right by the reflectors from `start` up to `end`, in the order given. It is 0 from
+   * column `reach` on.
+   */
+  apply(target: Slab, start: number, end: number, order: "ascending" | "descending", reach: number = target.columns): void {
     if (target.rows === 0) return;
     const vectors = this.vectors.part(start, end, start + this.shift);
     const changed = target.part(0, target.rows, start + this.shift);
     const triangle = triangleOf(vectors, this.weights.subarray(start, end));
     const projections = Slab.zeros(target.rows, end - start);
-    addProductWithTranspose(projections, changed, vectors);
+    addProductWithTranspose(projections, target.part(0, target.rows, start + this.shift, reach), vectors);
     const amounts = Slab.zeros(target.rows, end - start);
     addProduct(amounts, projections, (order === "ascending" ? triangle : triangle.transposedCopy()).times(-1));
     addProduct(changed, amounts, vectors);
@@ -83,7 +86,8 @@ export class Reflectors {
     for (let end = this.vectors.rows; end > 0; end -= BLOCK_WIDTH) {
       const start = Math.max(0, end - BLOCK_WIDTH);
       // Earlier rows are still those of the identity, which these reflectors leave alone.
-      this.apply(basis.part(start + this.shift, count), start, end, "descending");
+      const reach = end === this.vectors.rows ? count : basis.columns;
+      this.apply(basis.part(start + this.shift, count), start, end, "descending", reach);
     }
     return basis;
   }

@@ -6,6 +6,9 @@ const PADDING = 8;
 /** From this many cells on, `set` copies a row faster than a loop. */
 const LONG_ROW = 48;
 
+const strideFor = (rows: number, columns: number): number =>
+  rows > 1 && columns > 0 && columns % CONFLICTING_STRIDE === 0 ? columns + PADDING : columns;
+
 /** The working storage of the decompositions: a panel that is always row-major, and whose methods check nothing. */
 export class Slab implements Panel {
   constructor(
@@ -16,7 +19,7 @@ export class Slab implements Panel {
   ) {}
 
   static zeros(rows: number, columns: number): Slab {
-    const stride = rows > 1 && columns > 0 && columns % CONFLICTING_STRIDE === 0 ? columns + PADDING : columns;
+    const stride = strideFor(rows, columns);
     return new Slab(rows, columns, newPanel(rows, stride).cells, stride);
   }
 
@@ -51,6 +54,11 @@ export class Slab implements Panel {
     return this;
   }
 
+  assignTransposed(source: Slab): this {
+    copyPanel(this, transposePanel(source));
+    return this;
+  }
+
   copy(): Slab {
     return Slab.zeros(this.rows, this.columns).assign(this);
   }
@@ -80,14 +88,28 @@ export class Slab implements Panel {
   }
 
   transposedCopy(): Slab {
-    const result = Slab.zeros(this.columns, this.rows);
-    copyPanel(result, transposePanel(this));
-    return result;
+    return Slab.zeros(this.columns, this.rows).assignTransposed(this);
   }
 
   private gather(count: number, start: number, step: number): Float64Array {
     const gathered = new Float64Array(count);
     for (let at = 0; at < count; at++) gathered[at] = this.cells[start + at * step];
     return gathered;
+  }
+}
+
+/** Storage for one short-lived slab at a time, since fresh memory costs more than the copy that fills it. */
+export class Scratch {
+  private cells: Float64Array = new Float64Array(0);
+
+  /** Its cells are arbitrary. */
+  take(rows: number, columns: number): Slab {
+    const stride = strideFor(rows, columns);
+    if (this.cells.length < rows * stride) this.cells = newPanel(rows, stride).cells;
+    return new Slab(rows, columns, this.cells.subarray(0, rows * stride), stride);
+  }
+
+  copyOf(source: Slab): Slab {
+    return this.take(source.rows, source.columns).assign(source);
   }
 }

@@ -1,6 +1,7 @@
 // What eigenvalues and singular values share: their order, their scale and the signs of their vectors.
 import { Vector } from "../vector.js";
 import { checkInRange } from "./operands.js";
+import { indexOfLargest } from "./operations.js";
 import { Slab } from "./slab.js";
 
 export interface SpectrumOptions {
@@ -22,9 +23,7 @@ export function scaledValues(operation: string, values: Float64Array, scale: num
 export function fixSigns(vectors: Slab, partners?: Slab): void {
   for (let k = 0; k < vectors.rows; k++) {
     const row = vectors.row(k);
-    let largest = 0;
-    for (let j = 0; j < row.length; j++) if (Math.abs(row[j]) > Math.abs(largest)) largest = row[j];
-    if (largest >= 0) continue;
+    if (row[indexOfLargest(row)] >= 0) continue;
     vectors.negateRow(k);
     partners?.negateRow(k);
   }
