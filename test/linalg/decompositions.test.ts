@@ -19,7 +19,8 @@ function expectClose(actual: Matrix, expected: Matrix, n = Math.max(...expected.
   expect(largest(actual.sub(expected))).toBeLessThanOrEqual(100 * n * Number.EPSILON * size);
 }
 const expectOrthonormal = (q: Matrix) => expectClose(gram(q), Matrix.identity(q.columns), q.rows);
-const expectUpper = (a: Matrix) => expect(a.toArray().every((row, i) => row.slice(0, i).every((x) => x === 0))).toBe(true);
+const expectUpper = (a: Matrix) =>
+  expect(a.toArray().every((row, i) => row.slice(0, i).every((x) => x === 0))).toBe(true);
 function expectFixedSigns(vectors: Matrix) {
   for (const column of vectors.T.toArray()) expect(Math.max(...column)).toBeGreaterThanOrEqual(-Math.min(...column));
 }
@@ -90,7 +91,11 @@ describe.each(Object.entries(GENERAL))("%s", (_, a) => {
     expectOrthonormal(U);
     expectOrthonormal(V);
     expectFixedSigns(V);
-    expect(S.toArray()).toEqual(S.toArray().map(Math.abs).sort((x, y) => y - x));
+    expect(S.toArray()).toEqual(
+      S.toArray()
+        .map(Math.abs)
+        .sort((x, y) => y - x),
+    );
     const alone = svd(a, { vectors: false });
     expect([alone.S.toArray(), alone.U]).toEqual([S.toArray(), undefined]);
   });
@@ -128,11 +133,18 @@ describe("solving", () => {
   });
 
   test("takes plain arrays, and accepts bad scaling and ill conditioning", () => {
-    const x = solve([[0, 2 ** -200], [4, 0]], [1, 2]);
+    const x = solve(
+      [
+        [0, 2 ** -200],
+        [4, 0],
+      ],
+      [1, 2],
+    );
     expect(x).toBeInstanceOf(Vector);
     expect(x.toArray()).toEqual([0.5, 2 ** 200]);
     const [a, ones] = [hilbert(10), Matrix.ones(10, 1)];
-    for (const found of [solve(a, a.mmul(ones)), cholesky(a).solve(a.mmul(ones))]) expectClose(a.mmul(found), a.mmul(ones));
+    for (const found of [solve(a, a.mmul(ones)), cholesky(a).solve(a.mmul(ones))])
+      expectClose(a.mmul(found), a.mmul(ones));
   });
 
   test("lstsq leaves a residual orthogonal to the columns, and picks the least norm", () => {
@@ -144,7 +156,12 @@ describe("solving", () => {
   });
 
   test("determinant", () => {
-    expect(determinant([[1, 2], [3, 4]])).toBeCloseTo(-2, 14);
+    expect(
+      determinant([
+        [1, 2],
+        [3, 4],
+      ]),
+    ).toBeCloseTo(-2, 14);
     expect(determinant(Matrix.ones(3, 3))).toBe(0);
     expect(determinant(Matrix.zeros(0, 0))).toBe(1);
     expect(determinant(Matrix.diagonal([1e300, 1e300, -1e-300, 1e-300]))).toBeCloseTo(-1, 14);
@@ -178,12 +195,22 @@ describe("bad input", () => {
       expect(problemOf(() => cholesky(a))).toBe("not-positive-definite");
     expect(() => cholesky(Matrix.diagonal([1, -1, 1]))).toThrow("leading 2 by 2 block");
     for (const decompose of [cholesky, eigh])
-      expect(() => decompose([[2, 1], [0, 2]])).toThrow("not symmetric: cell (1, 0) is 0, but (0, 1) is 1");
+      expect(() =>
+        decompose([
+          [2, 1],
+          [0, 2],
+        ]),
+      ).toThrow("not symmetric: cell (1, 0) is 0, but (0, 1) is 1");
   });
 
   test.each([NaN, -Infinity])("%d", (bad) => {
     for (const decompose of [lu, qr, svd, eigh, cholesky, inverse, determinant, rank])
-      expect(() => decompose([[1, bad], [bad, 1]])).toThrow(`the matrix is not finite: cell (0, 1) is ${bad}`);
+      expect(() =>
+        decompose([
+          [1, bad],
+          [bad, 1],
+        ]),
+      ).toThrow(`the matrix is not finite: cell (0, 1) is ${bad}`);
     for (const solver of [solve, lstsq]) expect(() => solver([[1]], [bad])).toThrow("the right side is not finite");
   });
 

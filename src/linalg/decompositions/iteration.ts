@@ -7,13 +7,17 @@ import { rotationOf, type Sweeps } from "./rotations.js";
 const MOST_SWEEPS_PER_VALUE = 30;
 
 /** Sweeps the last block that has no negligible cell beside its diagonal, until there is none. */
-function iterate(operation: string, band: Band, sweep: (first: number, last: number, negligible: number) => void): void {
+function iterate(
+  operation: string,
+  band: Band,
+  sweep: (first: number, last: number, negligible: number) => void,
+): void {
   const { diagonal, beside } = band;
   const norm = diagonal.reduce((most, cell, k) => Math.max(most, Math.abs(cell), Math.abs(beside[k] ?? 0)), 0);
   const negligible = Number.EPSILON * norm;
   const limit = MOST_SWEEPS_PER_VALUE * diagonal.length;
   let sweeps = 0;
-  for (let last = diagonal.length - 1; last > 0; ) {
+  for (let last = diagonal.length - 1; last > 0;) {
     let first = last;
     while (first > 0 && Math.abs(beside[first - 1]) > negligible) first--;
     if (first > 0) beside[first - 1] = 0;

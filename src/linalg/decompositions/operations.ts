@@ -10,7 +10,17 @@ export function addProduct(c: Slab, a: Slab, b: Slab): void {
 
 /** C += ABᵀ */
 export function addProductWithTranspose(c: Slab, a: Slab, b: Slab): void {
-  dense.addProductRightTransposed(c.cells, c.stride, a.cells, a.stride, b.cells, b.stride, c.rows, a.columns, c.columns);
+  dense.addProductRightTransposed(
+    c.cells,
+    c.stride,
+    a.cells,
+    a.stride,
+    b.cells,
+    b.stride,
+    c.rows,
+    a.columns,
+    c.columns,
+  );
 }
 
 /** yᵀ += xᵀA, for as many cells of x as A has rows. */
@@ -52,7 +62,8 @@ export function factorLower(a: Slab): void {
 /** Overwrites B with L⁻¹B, and returns it. */
 export function solveLower(lower: Slab, b: Slab, diagonal: Float64Array = lower.diagonal()): Slab {
   const x = b.cells;
-  if (isOneColumn(b)) for (let i = 0; i < b.rows; i++) x[i] = (x[i] - dot(x.subarray(0, i), lower.row(i))) / diagonal[i];
+  if (isOneColumn(b))
+    for (let i = 0; i < b.rows; i++) x[i] = (x[i] - dot(x.subarray(0, i), lower.row(i))) / diagonal[i];
   else substituteForward(b.rows, diagonal, lower.cells, lower.stride, b.columns, b.cells, b.stride);
   return b;
 }
@@ -61,7 +72,8 @@ export function solveLower(lower: Slab, b: Slab, diagonal: Float64Array = lower.
 export function solveUpper(upper: Slab, b: Slab): Slab {
   const [x, diagonal] = [b.cells, upper.diagonal()];
   if (isOneColumn(b)) {
-    for (let i = b.rows - 1; i >= 0; i--) x[i] = (x[i] - dot(upper.row(i).subarray(i + 1), x.subarray(i + 1))) / diagonal[i];
+    for (let i = b.rows - 1; i >= 0; i--)
+      x[i] = (x[i] - dot(upper.row(i).subarray(i + 1), x.subarray(i + 1))) / diagonal[i];
   } else substituteBackward(b.rows, diagonal, upper.cells, upper.stride, b.columns, b.cells, b.stride);
   return b;
 }

@@ -11,7 +11,13 @@ const LEAF_WIDTH = 8;
 type Update = (start: number, middle: number, end: number) => void;
 
 /** Halves the columns from `start` up to `end`, down to leaves of `width`. */
-function halve(start: number, end: number, width: number, leaf: (start: number, end: number) => void, update: Update): void {
+function halve(
+  start: number,
+  end: number,
+  width: number,
+  leaf: (start: number, end: number) => void,
+  update: Update,
+): void {
   if (end - start <= width) return leaf(start, end);
   const middle = start + width * Math.ceil((end - start) / (2 * width));
   halve(start, middle, width, leaf, update);

@@ -68,7 +68,13 @@ export class Reflectors {
    * Multiplies `target` on the right by the reflectors from `start` up to `end`, in the order given. It is 0 from
    * column `reach` on.
    */
-  apply(target: Slab, start: number, end: number, order: "ascending" | "descending", reach: number = target.columns): void {
+  apply(
+    target: Slab,
+    start: number,
+    end: number,
+    order: "ascending" | "descending",
+    reach: number = target.columns,
+  ): void {
     if (target.rows === 0) return;
     const vectors = this.vectors.part(start, end, start + this.shift);
     const changed = target.part(0, target.rows, start + this.shift);
