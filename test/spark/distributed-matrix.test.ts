@@ -1,6 +1,8 @@
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { DistributedMatrix, threads, type Engine } from "../../src/index.js";
 import { checkRandomExpression } from "../linalg/random-expressions.js";
+import { scratchFolder } from "../scratch.js";
 import { describeSpark, sharedSpark } from "./engine.js";
 
 const onSpark = sharedSpark();
@@ -27,5 +29,15 @@ describeSpark("expressions of distributed matrices on Spark", () => {
     const expected = await compute(local).finally(() => local.close());
     expect(expected[0][3]).toBe(5);
     expect(await compute(await onSpark())).toEqual(expected);
+  });
+
+  test("named sparse rows are saved, loaded and given back", async () => {
+    const [engine, path] = [await onSpark(), join(scratchFolder(), "a.twm")];
+    const rows = ["c", "a", "b"].map((key, at) => {
+      return [key, { length: 3, indices: Int32Array.of(at), values: Float64Array.of(at + 1) }] as const;
+    });
+    const A = await DistributedMatrix.fromRows(engine.parallelize(rows, 2), { blockSize: 2 });
+    await A.save(path);
+    expect(await (await DistributedMatrix.load(path, { engine })).toRows().collect()).toEqual(rows);
   });
 });

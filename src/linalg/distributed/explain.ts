@@ -29,7 +29,7 @@ function operationText(node: Expression, inputs: readonly string[]): string {
     case "source":
       return node.label;
     case "inCore":
-      return "in core";
+      return node.matrix.rows * node.matrix.columns < node.rows * node.columns ? "in core, repeated" : "in core";
     case "transpose":
       return `${inputs[0]}ᵀ`;
     case "cells":
