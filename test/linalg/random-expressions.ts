@@ -9,6 +9,8 @@ export function expectClose(actual: Matrix, expected: Matrix, note = "") {
 }
 
 type Both = readonly [Matrix, DistributedMatrix];
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- the two classes share method names but no type
+type Either = any;
 const SIZES = [1, 4, 7, 11];
 
 export function randomExpression(engine: Engine, seed: number, depth: number): Both {
@@ -39,11 +41,10 @@ export function randomExpression(engine: Engine, seed: number, depth: number): B
     if (earlier.length > 0 && below(4) === 0) return pick(earlier);
     if (depth === 0) return leaf(rows, columns);
     const part = (height = rows, width = columns) => build(height, width, depth - 1);
-    // The two classes have the same methods, so one function serves both.
-    const apply = (run: (...operands: any[]) => any, ...operands: Both[]) =>
+    const apply = (run: (...operands: Either[]) => Either, ...operands: Both[]) =>
       [0, 1].map((side) => run(...operands.map((both) => both[side]))) as unknown as Both;
     const [inner, operator, top, left] = [pick(SIZES), pick(["add", "sub", "rsub", "mul"]), below(5), below(5)];
-    const withInCore = (run: (a: any, m: Matrix) => any, m: Matrix, a: Both) => apply((x) => run(x, m), a);
+    const withInCore = (run: (a: Either, m: Matrix) => Either, m: Matrix, a: Both) => apply((x) => run(x, m), a);
     const result = pick([
       () => apply((a) => a.T, part(columns, rows)),
       () => apply((a) => a.T.mul(-1.5), part(columns, rows)),
