@@ -36,9 +36,10 @@ await serve<ProductsJob, ProductsReport>(async (job) => {
     });
     for (const matrix of [a, b]) await matrix.cache().toBlocks().data.materialize();
     const times = { adaptive: Infinity, block: Infinity, carma: Infinity, broadcast: Infinity };
-    // Strategies take turns, so that a slow spell of the machine falls on all of them.
+    // Strategies take turns, each round in another order, so that none always pays for the last one's clean-up.
     for (let round = 0; round < rounds; round++) {
-      for (const choice of CHOICES) {
+      const order = CHOICES.map((_, at) => CHOICES[(round + (round % 2 === 0 ? at : 3 * at)) % CHOICES.length]);
+      for (const choice of order) {
         globalThis.gc?.();
         const start = performance.now();
         const product = a.mmul(b, choice === "adaptive" ? {} : { strategy: choice });

@@ -10,7 +10,7 @@ import type { GramJob, GramReport } from "../subjects/gram.js";
 import type { ProductsJob, ProductsReport, ShapeReport } from "../subjects/products.js";
 
 const ONCE = { most: 1 };
-const ROUNDS = 3;
+const ROUNDS = 4;
 /** MLlib adds in another order. */
 const TOLERANCE = 1e-9;
 const TIMES_THE_LIMIT = 10;

@@ -94,7 +94,7 @@ export abstract class Matrix extends InCoreArray<Matrix, MatrixLike> {
     return matrixOver(storageOf(randomBlock(0, 0, ...checkedShape(rows, columns), seeded(options))));
   }
 
-  /** Entries may come in any order. Of those for one cell, the last wins. */
+  /** Entries may come in any order. Those for one cell are added. */
   static sparse(rows: number, columns: number, entries: Iterable<Entry> = []): SparseMatrix {
     return new SparseMatrix(SparseView.of(readEntries(...checkedShape(rows, columns), entries)));
   }

@@ -49,7 +49,7 @@ export function readRows(rows: unknown): Panel {
   return panel;
 }
 
-/** Entries may come in any order. Of those for one cell, the last wins. Zeros that are listed are stored. */
+/** Entries may come in any order. Those for one cell are added, in their order. Zeros that are listed are stored. */
 export function readEntries(rows: number, columns: number, entries: Iterable<Entry>): Csr {
   checkSparseShape(rows, columns);
   if (typeof entries?.[Symbol.iterator] !== "function")
@@ -59,7 +59,12 @@ export function readEntries(rows: number, columns: number, entries: Iterable<Ent
     checkCell({ rows, columns }, entry[0], entry[1]);
     return [entry[0], entry[1], checkedCell(entry[2], entry[0], entry[1])];
   }).sort((a, b) => a[0] - b[0] || a[1] - b[1]);
-  const kept = sorted.filter(([row, column], at) => sorted[at + 1]?.[0] !== row || sorted[at + 1][1] !== column);
+  const kept: Entry[] = [];
+  for (const [row, column, value] of sorted) {
+    const last = kept.at(-1);
+    if (last?.[0] === row && last[1] === column) kept[kept.length - 1] = [row, column, last[2] + value];
+    else kept.push([row, column, value]);
+  }
   const rowStarts = new Int32Array(rows + 1);
   for (const [row] of kept) rowStarts[row + 1]++;
   for (let row = 0; row < rows; row++) rowStarts[row + 1] += rowStarts[row];

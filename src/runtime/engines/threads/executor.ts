@@ -12,7 +12,7 @@ import type { Answers, Failure, Order, Question, Report, TaskOrder, TaskResult, 
 import { readBlocks, type Space } from "./space.js";
 
 /** How much a worker may grow between collections, as a share of a task's memory. */
-const GARBAGE_SHARE = 3 / 4;
+const GARBAGE_SHARE = 1 / 2;
 
 export function serveThread(): void {
   const { parentPort, workerData, receiveMessageOnPort } = required("node:worker_threads");
