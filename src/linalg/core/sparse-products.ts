@@ -1,7 +1,7 @@
 // Products with a sparse operand. Cells that are not stored add no term; the others come in ascending order.
 import { checkProduct } from "../shape.js";
 import { RowWriter, type Csr } from "./csr.js";
-import { byRows, stepsOf, strideOf, type Panel } from "./panel.js";
+import { byRows, newPanel, stepsOf, strideOf, type Panel } from "./panel.js";
 
 /** C += S·B. Here and below, C is not transposed and overlaps no operand. */
 export function addSparseTimesDense(target: Panel, sparse: Csr, dense: Panel): void {
@@ -43,6 +43,13 @@ export function addSparseTransposedTimesDense(target: Panel, sparse: Csr, dense:
       for (let j = 0; j < columns; j++) c[i * cStride + j] += value * b[k * bStride + j];
     }
   }
+}
+
+/** C += Sᵀ·(S·B), without forming SᵀS. */
+export function addSparseGramianTimesDense(target: Panel, sparse: Csr, dense: Panel): void {
+  const image = newPanel(sparse.rows, dense.columns);
+  addSparseTimesDense(image, sparse, dense);
+  addSparseTransposedTimesDense(target, sparse, image);
 }
 
 /** C += A·S */
