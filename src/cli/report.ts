@@ -22,3 +22,6 @@ export function reportError(error: unknown): void {
 export function plural(count: number, noun: string): string {
   return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }
+
+/** One line to a name, and nothing that a terminal would obey. */
+export const printable = (name: string): string => name.replace(/[\p{Cc}\u2028\u2029]/gu, " ");

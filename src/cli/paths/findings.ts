@@ -1,13 +1,11 @@
 // What `paths` tells the user about the distances.
 import { FileError } from "../../io/errors.js";
 import type { Graph, SparseRow } from "../../io/graph.js";
-import { plural } from "../report.js";
+import { plural, printable } from "../report.js";
 import { findNegativeCycle } from "./negative-cycle.js";
 
 const MOST_NODES_NAMED = 50;
 
-/** One line to a name, and nothing that a terminal would obey. */
-export const printable = (name: string): string => name.replace(/[\p{Cc}\u2028\u2029]/gu, " ");
 const rounded = (value: number): number => (Number.isInteger(value) ? value : Number(value.toPrecision(6)));
 
 /** `affected` are the nodes whose distance to themselves came out negative. */

@@ -5,8 +5,8 @@ import { readGraph, type ReadGraphOptions } from "../../io/read-graph.js";
 import type { Tunables } from "../../runtime/distributed/tunables.js";
 import { type EngineOptions, withEngine } from "../engine.js";
 import { formatDuration, withProgress } from "../progress.js";
-import { note, plural } from "../report.js";
-import { printable, refuseNegativeCycle, Summary } from "./findings.js";
+import { note, plural, printable } from "../report.js";
+import { refuseNegativeCycle, Summary } from "./findings.js";
 import { type Distances, solveInCore, solveOn } from "./solve.js";
 
 export interface PathsOptions extends ReadGraphOptions, EngineOptions, Pick<Tunables, "driver" | "r" | "nodeR"> {
