@@ -29,3 +29,6 @@ export type { PlanOptions } from "./linalg/distributed/evaluate.js";
 export type { ColumnStatistics } from "./linalg/distributed/operators/statistics.js";
 export { loadMatrix, loadRowKeys, saveMatrix } from "./linalg/store/store.js";
 export { FileError } from "./io/errors.js";
+export { readMatrix, writeMatrix } from "./io/matrix/lazy.js";
+export type { ReadOptions, ReadProgress, WriteOptions } from "./io/matrix/options.js";
+export type { MatrixFile } from "./io/matrix/read.js";

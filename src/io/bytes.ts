@@ -37,13 +37,21 @@ export async function peekBytes(
   return { start: Buffer.concat(first), all };
 }
 
-/** Streams a file, unpacking it if its first bytes say that it is gzip. */
-export async function* readBytes(path: string): AsyncGenerator<Buffer> {
+/** Streams a file, unpacking it if its first bytes say that it is gzip. `onRead` counts bytes on the disk. */
+export async function* readBytes(
+  path: string,
+  onRead?: (bytes: number, gzipped: boolean) => void,
+): AsyncGenerator<Buffer> {
   try {
-    const { start, all } = await peekBytes(createReadStream(path, { highWaterMark: CHUNK_BYTES }), 2);
+    const file = createReadStream(path, { highWaterMark: CHUNK_BYTES });
+    const { start, all } = await peekBytes(file, 2);
     const gzipped = start[0] === 0x1f && start[1] === 0x8b;
     // Iterating over the last stream throws a pipeline's error, so its callback has nothing to do.
-    yield* gzipped ? pipeline(Readable.from(all), createGunzip({ chunkSize: CHUNK_BYTES }), () => {}) : all;
+    const content = gzipped ? pipeline(Readable.from(all), createGunzip({ chunkSize: CHUNK_BYTES }), () => {}) : all;
+    for await (const chunk of content) {
+      onRead?.(file.bytesRead, gzipped);
+      yield chunk;
+    }
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code?.startsWith("Z_")) {
       throw new FileError({ path }, "the gzip data is damaged or cut short", "download or compress the file again");

@@ -34,8 +34,12 @@ const NOT_TEXT: readonly (readonly [hex: string, kind: string, help: string])[] 
   ["934e554d5059", "an NPY array", "give a text file"],
 ];
 
-export async function* readText(path: string, options: DecodeOptions): AsyncGenerator<string> {
-  const { start, all } = await peekBytes(readBytes(path), 512);
+export async function* readText(
+  path: string,
+  options: DecodeOptions,
+  bytes: AsyncIterable<Buffer> = readBytes(path),
+): AsyncGenerator<string> {
+  const { start, all } = await peekBytes(bytes, 512);
   const decoder = chooseDecoder(path, start, options);
   for await (const chunk of all) yield decoder.write(chunk);
   yield decoder.end() ?? "";

@@ -20,8 +20,15 @@ export interface TextFile {
   forEachLine(visit: (line: Line) => void): Promise<void>;
 }
 
-export async function openTextFile(path: string, options: DecodeOptions = {}): Promise<TextFile> {
-  const { first, all } = await peek(lineBatches(path, options), (batches) => batches.flat().length >= HEAD_LINES);
+export async function openTextFile(
+  path: string,
+  options: DecodeOptions = {},
+  bytes?: AsyncIterable<Buffer>,
+): Promise<TextFile> {
+  const { first, all } = await peek(
+    lineBatches(path, readText(path, options, bytes)),
+    (batches) => batches.flat().length >= HEAD_LINES,
+  );
   const head = first.flat().slice(0, HEAD_LINES);
   if (head.length < HEAD_LINES && head.every(({ text }) => text.trim() === "")) {
     throw new FileError({ path }, "this file is empty", "check that it was saved or downloaded in full");
@@ -35,12 +42,12 @@ export async function openTextFile(path: string, options: DecodeOptions = {}): P
   };
 }
 
-async function* lineBatches(path: string, options: DecodeOptions): AsyncGenerator<Line[]> {
+async function* lineBatches(path: string, chunks: AsyncIterable<string>): AsyncGenerator<Line[]> {
   let count = 0;
   let unfinished = "";
   // Joining files leaves byte-order marks at the start of later lines.
   const toLine = (text: string): Line => ({ number: ++count, text: text.replace(/^\ufeff+/, "") });
-  for await (const chunk of readText(path, options)) {
+  for await (const chunk of chunks) {
     // A final CR waits for the next chunk, which may start with its LF.
     const lines = (unfinished + chunk).split(/\r{0,2}\n|\r(?!\r?$)/);
     unfinished = lines.pop() ?? "";
