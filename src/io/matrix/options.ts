@@ -24,7 +24,28 @@ export interface TableReadOptions {
   readonly triplets?: boolean;
   /** Each is a name from the header, or a position from 1. */
   readonly dropColumns?: readonly (string | number)[];
+  /** Whether lines that start with # or % are comments. */
+  readonly comments?: boolean;
+  /** The number of the first row and column in triplets. By default 0. */
+  readonly indexBase?: 0 | 1;
 }
+
+/** The flags that messages about tables name, with their help. */
+export const TABLE_FLAGS: readonly (readonly [flags: string, help: string])[] = [
+  ["--header", "the first row names the columns"],
+  ["--no-header", "the first row is data"],
+  ["--row-names", "the first column names the rows"],
+  ["--no-row-names", "the first column is data"],
+  ["--skip-rows <count>", "pass over so many lines at the top"],
+  ["--delimiter <character>", 'what separates cells: a character, "tab" or "space"'],
+  ["--missing <number>", "the number to put where a value is missing"],
+  ["--drop-columns <list>", "columns to leave out, by name or by position from 1, with commas between"],
+  ["--comments", "skip lines that start with # or %"],
+  ["--no-comments", "read lines that start with # or % as rows"],
+  ["--triplets", "each line is a row, a column and a value"],
+  ["--no-triplets", "three columns are a table, whatever their names"],
+  ["--index-base <0|1>", "the number of the first row and column in triplets"],
+];
 
 export interface ReadOptions extends TableReadOptions {
   /** By default, what the content shows. */
