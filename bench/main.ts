@@ -12,6 +12,7 @@ import { build } from "./suites/build.js";
 import { cluster } from "./suites/cluster.js";
 import { clusterModel } from "./suites/cluster-model.js";
 import { comprehensions } from "./suites/comprehensions.js";
+import { factorizations } from "./suites/factorizations.js";
 import { linalg } from "./suites/linalg.js";
 import { loops } from "./suites/loops.js";
 import { memory } from "./suites/memory.js";
@@ -38,6 +39,7 @@ const SUITES: Record<string, Suite> = {
   comprehensions,
   linalg,
   products,
+  factorizations,
 };
 
 interface Options {

@@ -1,6 +1,6 @@
 // MLlib as a subject (see harness/subject.ts). A round starts from cached blocks and ends with cached blocks.
 import java.io.RandomAccessFile
-import java.nio.{ByteOrder, DoubleBuffer}
+import java.nio.{ByteBuffer, ByteOrder, DoubleBuffer}
 import java.nio.channels.FileChannel.MapMode
 
 import scala.io.Source
@@ -8,15 +8,39 @@ import scala.util.Using
 
 import com.fasterxml.jackson.databind.{JsonNode, ObjectMapper}
 import org.apache.spark.{SparkConf, SparkContext}
-import org.apache.spark.mllib.linalg.{DenseMatrix, Matrix}
-import org.apache.spark.mllib.linalg.distributed.BlockMatrix
+import org.apache.spark.mllib.linalg.{DenseMatrix, Matrix, Vectors}
+import org.apache.spark.mllib.linalg.distributed.{BlockMatrix, RowMatrix}
+
+package org.apache.spark.mllib {
+  /** `computeSVD` with its defaults but for the tolerance, which only MLlib's own package may set. */
+  object TolerantSvd {
+    def apply(a: RowMatrix, rank: Int, tolerance: Double) = a.computeSVD(rank, true, 1e-9, 300.max(3 * rank), tolerance, "auto")
+  }
+}
 
 /** Matrices in files of float64, in row-major order. */
 object MatrixFiles {
+  private def bytes(path: String, mode: MapMode, start: Long, length: Long): ByteBuffer =
+    Using.resource(new RandomAccessFile(path, "rw"))(_.getChannel.map(mode, start, length).order(ByteOrder.LITTLE_ENDIAN))
+
   private def mapped(path: String, mode: MapMode, firstCell: Long, cells: Long): DoubleBuffer =
-    Using.resource(new RandomAccessFile(path, "rw")) { file =>
-      file.getChannel.map(mode, 8 * firstCell, 8 * cells).order(ByteOrder.LITTLE_ENDIAN).asDoubleBuffer
+    bytes(path, mode, 8 * firstCell, 8 * cells).asDoubleBuffer
+
+  /** The first rows of a sparse matrix that has as many entries in each, cached. Its column indices are int32. */
+  def readSparse(context: SparkContext, job: JsonNode, rows: Int): RowMatrix = {
+    val (indexPath, valuePath) = (job.get("columnIndices").asText, job.get("values").asText)
+    val (columns, perRow) = (job.get("columns").asInt, job.get("perRow").asInt)
+    val vectors = context.parallelize(0 until rows, context.defaultParallelism).mapPartitions { part =>
+      val indices = bytes(indexPath, MapMode.READ_ONLY, 0, 4L * rows * perRow).asIntBuffer
+      val values = mapped(valuePath, MapMode.READ_ONLY, 0, rows.toLong * perRow)
+      part.map { row =>
+        val first = row * perRow
+        Vectors.sparse(columns, Array.tabulate(perRow)(at => indices.get(first + at)), Array.tabulate(perRow)(at => values.get(first + at)))
+      }
     }
+    vectors.cache().count()
+    new RowMatrix(vectors, rows, columns)
+  }
 
   def read(context: SparkContext, path: String, rows: Int, columns: Int, side: Int): BlockMatrix = {
     val places = for (i <- 0 until rows by side; j <- 0 until columns by side) yield (i, j)
@@ -106,6 +130,38 @@ object MLlibPeer {
         MatrixFiles.write(job.get("output").asText, results)
         // MLlib sends products of blocks to this instance, which is a JVM one where no native library loads.
         println(s"""{"blas": "${dev.ludovic.netlib.blas.BLAS.getInstance.getClass.getSimpleName}"}""")
+    }
+    context.stop()
+  }
+}
+
+/** A round tightens the tolerance until the error is at most the job's. Only its last attempt is timed. */
+object MLlibSvdPeer {
+  private case class Attempt(tolerance: Double, seconds: Double, error: Double)
+
+  private def attempt(a: RowMatrix, rank: Int, tolerance: Double): Attempt = {
+    val start = System.nanoTime
+    val svd = org.apache.spark.mllib.TolerantSvd(a, rank, tolerance)
+    svd.U.rows.count()
+    val seconds = (System.nanoTime - start) / 1e9
+    val squares = a.rows.map(row => math.pow(Vectors.norm(row, 2), 2)).sum()
+    Attempt(tolerance, seconds, math.sqrt(1 - math.pow(Vectors.norm(svd.s, 2), 2) / squares))
+  }
+
+  def main(arguments: Array[String]): Unit = {
+    val job = new ObjectMapper().readTree(arguments(0))
+    val context = new SparkContext(new SparkConf())
+    val (rows, rank) = (job.get("rows").asInt, job.get("rank").asInt)
+    attempt(MatrixFiles.readSparse(context, job, rows.min(2000)), 2, 0.1)
+    val a = MatrixFiles.readSparse(context, job, rows)
+    var last: Attempt = null
+    Source.stdin.getLines().foreach {
+      case "prepare" => println("null")
+      case "run" =>
+        val attempts = LazyList(1e-1, 1e-2, 1e-3, 1e-10).map(attempt(a, rank, _))
+        last = attempts.find(_.error <= job.get("error").asDouble).getOrElse(attempts.last)
+        println(last.seconds)
+      case _ => println(s"""{"error": ${last.error}, "tolerance": ${last.tolerance}}""")
     }
     context.stop()
   }

@@ -6,7 +6,7 @@ import { compileScala } from "../../src/runtime/engines/spark/install.js";
 import { findJava } from "../../src/runtime/engines/spark/tools.js";
 import { installedSpark } from "../harness/cluster.js";
 import { MIB } from "../harness/machine.js";
-import { measure, type Measured, type Rounds } from "../harness/measure.js";
+import { measure, type Command, type Measured, type Rounds } from "../harness/measure.js";
 import { ROOT } from "../harness/paths.js";
 import { answerOf, type Answer } from "../harness/subject.js";
 import { Unavailable } from "../harness/suite.js";
@@ -39,24 +39,15 @@ function blasOption(blas: Blas): string {
   return `-Ddev.ludovic.netlib.blas.${path ? `nativeLibPath=${path}` : "nativeLib=libopenblas.so.0"}`;
 }
 
-/** The answer is that of the results, one below the other. */
-export async function timeMLlib(job: MLlibJob, rounds?: Rounds): Promise<Measured<MLlibReport>> {
+/** The command that gives a job to a main class of MLlibPeer.scala. Spark keeps its own files in `folder`. */
+export async function submission(main: string, job: Pick<MLlibJob, "master" | "blas">, folder: string): Promise<Command> {
+  const { master, blas } = job;
   const spark = await installedSpark();
   const jar = await compileScala("mllib", [join(ROOT, "bench", "peers", "MLlibPeer.scala")], findJava(), spark);
-  const folder = mkdtempSync(join(tmpdir(), "tilewright-mllib-"));
-  const written = (stem: string, operands: readonly Operand[]): object[] =>
-    operands.map((operand, index) => {
-      const path = join(folder, `${stem}-${index}.f64`);
-      writeFileSync(path, cellsOf(operand));
-      return { path, rows: operand.rows, columns: operand.columns };
-    });
-  try {
-    const output = join(folder, "output.f64");
-    const files = { inputs: written("input", job.inputs), warmUp: written("warm-up", job.warmUp), output };
     const settings = {
-      "spark.master": job.master,
+      "spark.master": master,
       "spark.driver.memory": `${Math.floor(totalmem() / 3 / MIB)}m`,
-      "spark.driver.extraJavaOptions": blasOption(job.blas),
+      "spark.driver.extraJavaOptions": blasOption(blas),
       "spark.driver.host": "127.0.0.1",
       "spark.driver.bindAddress": "127.0.0.1",
       "spark.authenticate": true,
@@ -68,17 +59,29 @@ export async function timeMLlib(job: MLlibJob, rounds?: Rounds): Promise<Measure
       "spark.shuffle.spill.compress": false,
       "spark.shuffle.checksum.enabled": false,
     };
-    const args = [
-      ...Object.entries(settings).flatMap(([key, value]) => ["--conf", `${key}=${value}`]),
-      ...["--class", "MLlibPeer", jar],
-      JSON.stringify({ ...job, ...files, warmUpBlockSize: Math.ceil(job.warmUp[0].rows / 2) }),
-    ];
-    // Spark runs a task on each core, so BLAS gets one thread in each.
-    const env = { ...threadVariables(1), SPARK_HOME: spark.path };
-    const report = await measure<{ blas: string }>(
-      { file: join(spark.path, "bin", "spark-submit"), args, env },
-      rounds,
-    );
+  const args = [
+    ...Object.entries(settings).flatMap(([key, value]) => ["--conf", `${key}=${value}`]),
+    ...["--class", main, jar, JSON.stringify(job)],
+  ];
+  // Spark runs a task on each core, so BLAS gets one thread in each.
+  const env = { ...threadVariables(1), SPARK_HOME: spark.path };
+  return { file: join(spark.path, "bin", "spark-submit"), args, env };
+}
+
+/** The answer is that of the results, one below the other. */
+export async function timeMLlib(job: MLlibJob, rounds?: Rounds): Promise<Measured<MLlibReport>> {
+  const folder = mkdtempSync(join(tmpdir(), "tilewright-mllib-"));
+  const written = (stem: string, operands: readonly Operand[]): object[] =>
+    operands.map((operand, index) => {
+      const path = join(folder, `${stem}-${index}.f64`);
+      writeFileSync(path, cellsOf(operand));
+      return { path, rows: operand.rows, columns: operand.columns };
+    });
+  try {
+    const output = join(folder, "output.f64");
+    const files = { inputs: written("input", job.inputs), warmUp: written("warm-up", job.warmUp), output };
+    const given = { ...job, ...files, warmUpBlockSize: Math.ceil(job.warmUp[0].rows / 2) };
+    const report = await measure<{ blas: string }>(await submission("MLlibPeer", given, folder), rounds);
     if ((report.blas === NATIVE_CLASS) !== (job.blas === "OpenBLAS")) {
       const fix = "run `apt-get install libopenblas0`, or set TILEWRIGHT_BENCH_OPENBLAS to the library's path";
       throw new Unavailable(`MLlib chose ${report.blas} in place of ${job.blas}; for OpenBLAS, ${fix}`);
