@@ -26,7 +26,7 @@ export const isNumeric = (text: string): boolean => (parseNumber(text, ".") ?? p
 export class NumberReader {
   /** `commaLikely`: the table comes from a place where `1.234` may well be a thousand and more. */
   constructor(
-    private mark: DecimalMark | undefined,
+    public mark: DecimalMark | undefined,
     private readonly commaLikely: boolean,
   ) {}
 

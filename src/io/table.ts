@@ -49,7 +49,7 @@ export function openTable(file: TextFile, options: TableOptions = {}): Table {
 }
 
 /** Of equally common values, the largest. */
-function commonest(values: readonly number[]): { value: number; count: number } {
+export function commonest(values: readonly number[]): { value: number; count: number } {
   const counts = new Map<number, number>();
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
   const [value, count] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [0, 0];
@@ -68,7 +68,7 @@ function detectDelimiter(head: readonly Line[]): string {
   return mixed && even && data.every((text) => spaced.test(text)) ? " " : delimiter;
 }
 
-class RowSplitter {
+export class RowSplitter {
   /** The lines so far of a row whose quoted cell is still open. */
   private open: Line[] = [];
   private firstWidth: number | undefined;
@@ -91,6 +91,10 @@ class RowSplitter {
     if (cells.length > 1) this.firstWidth ??= cells.length;
     return cells.length === 0 ? [] : [{ line: number, cells }];
   };
+
+  get inQuotes(): boolean {
+    return this.open.length > 0;
+  }
 
   expectClosed(): void {
     if (this.open.length === 0) return;

@@ -26,7 +26,7 @@ export interface TableReadOptions {
   readonly dropColumns?: readonly (string | number)[];
   /** Whether lines that start with # or % are comments. */
   readonly comments?: boolean;
-  /** The number of the first row and column in triplets. By default 0. */
+  /** The number of the first row and column in triplets. By default 0 if the first lines hold a 0, and otherwise 1. */
   readonly indexBase?: 0 | 1;
 }
 

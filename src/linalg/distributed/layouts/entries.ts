@@ -123,7 +123,7 @@ export function writeRow(
   writer.endRow();
 }
 
-const fillBlock = libraryTask(
+export const fillBlock = libraryTask(
   "layouts.fillBlock",
   ([key, batches]: Pair<BlockKey, Float64Array[]>, { grid }: { grid: Grid }): Pair<BlockKey, Block> => [
     key,
