@@ -25,7 +25,7 @@ export function addEngineOptions(command: Command, byDefault?: EngineOptions["en
     "--memory-limit <size>",
     "what threads may hold before they spill, such as 512M or 2G",
   );
-  return addNeeding(command, ["threads"], memoryLimit.argParser(parseSize));
+  return addNeeding(command, ["threads"], memoryLimit.argParser(parseSize).implies({ engine: "threads" }));
 }
 
 /** The tunables of a nest that runs on the engine. */

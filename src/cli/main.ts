@@ -3,11 +3,17 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { addBuildCommand } from "./build.js";
+import { addConvertCommand } from "./convert.js";
+import { addCurCommand } from "./cur.js";
+import { addCxCommand } from "./cx.js";
 import { addDoctorCommand } from "./doctor.js";
 import { addExplainCommand } from "./explain.js";
+import { addMultiplyCommand } from "./multiply.js";
 import { addPathsCommand } from "./paths.js";
+import { addPcaCommand } from "./pca.js";
 import { EXIT, reportError } from "./report.js";
 import { addSparkCommand } from "./spark.js";
+import { addSvdCommand } from "./svd.js";
 import { addTuneCommand } from "./tune.js";
 import { addVerifyCommand } from "./verify.js";
 
@@ -24,6 +30,12 @@ addVerifyCommand(program);
 addExplainCommand(program);
 addTuneCommand(program);
 addPathsCommand(program);
+addSvdCommand(program);
+addPcaCommand(program);
+addCxCommand(program);
+addCurCommand(program);
+addMultiplyCommand(program);
+addConvertCommand(program);
 addSparkCommand(program);
 addDoctorCommand(program);
 

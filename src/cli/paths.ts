@@ -1,12 +1,7 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, Option } from "commander";
 import { addEngineOptions, addKernelOptions } from "./engine.js";
 import type { PathsOptions } from "./paths/run.js";
-
-const DELIMITER_NAMES = new Map([
-  ["tab", "\t"],
-  ["\\t", "\t"],
-  ["space", " "],
-]);
+import { parseDelimiter } from "./values.js";
 
 export function addPathsCommand(program: Command): void {
   const paths = program
@@ -34,10 +29,4 @@ export function addPathsCommand(program: Command): void {
       await runPaths(graph, options);
     });
   addKernelOptions(addEngineOptions(paths));
-}
-
-function parseDelimiter(text: string): string {
-  const delimiter = DELIMITER_NAMES.get(text) ?? text;
-  if (!/^[^"\r\n]$/.test(delimiter)) throw new InvalidArgumentError('Give one character, "tab" or "space".');
-  return delimiter;
 }
