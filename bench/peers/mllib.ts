@@ -40,25 +40,29 @@ function blasOption(blas: Blas): string {
 }
 
 /** The command that gives a job to a main class of MLlibPeer.scala. Spark keeps its own files in `folder`. */
-export async function submission(main: string, job: Pick<MLlibJob, "master" | "blas">, folder: string): Promise<Command> {
+export async function submission(
+  main: string,
+  job: Pick<MLlibJob, "master" | "blas">,
+  folder: string,
+): Promise<Command> {
   const { master, blas } = job;
   const spark = await installedSpark();
   const jar = await compileScala("mllib", [join(ROOT, "bench", "peers", "MLlibPeer.scala")], findJava(), spark);
-    const settings = {
-      "spark.master": master,
-      "spark.driver.memory": `${Math.floor(totalmem() / 3 / MIB)}m`,
-      "spark.driver.extraJavaOptions": blasOption(blas),
-      "spark.driver.host": "127.0.0.1",
-      "spark.driver.bindAddress": "127.0.0.1",
-      "spark.authenticate": true,
-      "spark.local.dir": folder,
-      "spark.ui.enabled": false,
-      "spark.log.level": "ERROR",
-      // As on our side: random cells do not compress, so trying would only cost MLlib time.
-      "spark.shuffle.compress": false,
-      "spark.shuffle.spill.compress": false,
-      "spark.shuffle.checksum.enabled": false,
-    };
+  const settings = {
+    "spark.master": master,
+    "spark.driver.memory": `${Math.floor(totalmem() / 3 / MIB)}m`,
+    "spark.driver.extraJavaOptions": blasOption(blas),
+    "spark.driver.host": "127.0.0.1",
+    "spark.driver.bindAddress": "127.0.0.1",
+    "spark.authenticate": true,
+    "spark.local.dir": folder,
+    "spark.ui.enabled": false,
+    "spark.log.level": "ERROR",
+    // As on our side: random cells do not compress, so trying would only cost MLlib time.
+    "spark.shuffle.compress": false,
+    "spark.shuffle.spill.compress": false,
+    "spark.shuffle.checksum.enabled": false,
+  };
   const args = [
     ...Object.entries(settings).flatMap(([key, value]) => ["--conf", `${key}=${value}`]),
     ...["--class", main, jar, JSON.stringify(job)],

@@ -54,7 +54,8 @@ function pythonPeer(library: string, job: object, threads: number): Command {
 }
 
 function compared(ours: Measured<SvdReport>, theirs: Measured<SvdReport>, peer: string, floor: number): Result {
-  if (!(ours.error <= ERROR_MARGIN * theirs.error)) throw new Error(`our error is ${ours.error}; ${peer}'s, ${theirs.error}`);
+  if (!(ours.error <= ERROR_MARGIN * theirs.error))
+    throw new Error(`our error is ${ours.error}; ${peer}'s, ${theirs.error}`);
   const figures = {
     "ours s": ours.seconds,
     [`${peer} s`]: theirs.seconds,
@@ -76,7 +77,13 @@ async function againstMLlib(nonzeros: number, rank: number, master: string): Pro
   await installedSpark();
   const ours = await timeSvd(nonzeros, rank, { master });
   const theirs = await inFolder(async (folder) => {
-    const job = { master, blas: "JVM" as const, rank, error: ours.error, ...writeOperand(sparseOperand(nonzeros), folder) };
+    const job = {
+      master,
+      blas: "JVM" as const,
+      rank,
+      error: ours.error,
+      ...writeOperand(sparseOperand(nonzeros), folder),
+    };
     return measure<SvdReport & { tolerance: number }>(await submission("MLlibSvdPeer", job, folder), { most: 1 });
   });
   const result = compared(ours, theirs, "MLlib", 3);
@@ -101,8 +108,19 @@ async function peakOfPca(folder: string, fileMiB: number, limitMiB: number): Pro
   const [path, rows] = [join(folder, "table.npy"), Math.ceil((fileMiB * MIB) / (8 * TABLE_COLUMNS))];
   await writeOutputs([{ path, content: streamNpy([rows, TABLE_COLUMNS], tableRows(rows)) }], []);
   const node = ["--import=tsx", `--import=data:text/javascript,${encodeURIComponent(PRINT_PEAK)}`];
-  const command = [join(ROOT, "dist", "src", "cli", "main.js"), "pca", path, "--rank", "5", "--memory-limit", `${limitMiB}M`];
-  const { status, stdout, stderr } = spawnSync(process.execPath, [...node, ...command], { cwd: ROOT, encoding: "utf8" });
+  const command = [
+    join(ROOT, "dist", "src", "cli", "main.js"),
+    "pca",
+    path,
+    "--rank",
+    "5",
+    "--memory-limit",
+    `${limitMiB}M`,
+  ];
+  const { status, stdout, stderr } = spawnSync(process.execPath, [...node, ...command], {
+    cwd: ROOT,
+    encoding: "utf8",
+  });
   if (status !== 0) throw new Error(stderr);
   return Number(stdout.trim().split("\n").at(-1)) / MIB;
 }
@@ -115,7 +133,8 @@ async function memoryOfPca(folder: string, limit: number): Promise<Result> {
 
 async function againstLoadtxt(folder: string, rows: number, digits: number): Promise<Result> {
   const path = join(folder, "table.csv");
-  for (const row of tableRows(rows)) appendFileSync(path, `${Array.from(row, (cell) => cell.toPrecision(digits)).join(",")}\n`);
+  for (const row of tableRows(rows))
+    appendFileSync(path, `${Array.from(row, (cell) => cell.toPrecision(digits)).join(",")}\n`);
   const ours = await measure<Answer>(nodeSubject("read-table", { path }));
   const theirs = await measure<Answer>(pythonPeer("numpy", { name: "loadtxt", path }, 1));
   const figures = { "ours s": ours.seconds, "loadtxt s": theirs.seconds, answer: checkAgreement(ours, theirs) };

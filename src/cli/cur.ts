@@ -3,7 +3,12 @@ import { factorCommand, type SelectionOptions, selectionOptions } from "./matrix
 import { wholeNumber } from "./values.js";
 
 export function addCurCommand(program: Command): void {
-  factorCommand(program, "cur", ...selectionOptions(), new Option("--rows <r>", "how many rows to choose").argParser(wholeNumber(1)))
+  factorCommand(
+    program,
+    "cur",
+    ...selectionOptions(),
+    new Option("--rows <r>", "how many rows to choose").argParser(wholeNumber(1)),
+  )
     .description("choose the columns and rows that best explain a matrix")
     .addHelpText("after", "\nExample:\n  tilewright cur spectra.csv --rank 5 --columns 20 --rows 40 --out factors")
     .action(async (file: string, options: SelectionOptions) => {

@@ -93,8 +93,15 @@ function axisAround(title: string, values: readonly number[]): Axis {
 }
 
 export function scatterChart(points: readonly Point[], titles: readonly [across: string, up: string]): Markup {
-  const [across, up] = (["x", "y"] as const).map((side, at) => axisAround(titles[at], points.map((point) => point[side])));
+  const [across, up] = (["x", "y"] as const).map((side, at) =>
+    axisAround(
+      titles[at],
+      points.map((point) => point[side]),
+    ),
+  );
   return chart(across, up, (x, y) =>
-    points.map((point) => markup`<circle cx="${x(point.x)}" cy="${y(point.y)}" r="2.5"><title>${point.name}</title></circle>`),
+    points.map(
+      (point) => markup`<circle cx="${x(point.x)}" cy="${y(point.y)}" r="2.5"><title>${point.name}</title></circle>`,
+    ),
   );
 }

@@ -36,7 +36,9 @@ const section = (title: string, caption: string, body: Markup): Markup =>
   markup`<section><h2>${title}</h2><p>${caption}</p>\n${body}</section>\n`;
 
 function tableOf({ headings, rows }: Table): Markup {
-  const body = rows.slice(0, MOST_TABLE_ROWS).map((row) => markup`<tr>${row.map((cell) => markup`<td>${cell}</td>`)}</tr>\n`);
+  const body = rows
+    .slice(0, MOST_TABLE_ROWS)
+    .map((row) => markup`<tr>${row.map((cell) => markup`<td>${cell}</td>`)}</tr>\n`);
   const rest = rows.length > MOST_TABLE_ROWS ? markup`<p>and ${rows.length - MOST_TABLE_ROWS} more</p>` : "";
   return markup`<table><tr>${headings.map((heading) => markup`<th scope="col">${heading}</th>`)}</tr>\n${body}</table>${rest}`;
 }
@@ -44,7 +46,10 @@ function tableOf({ headings, rows }: Table): Markup {
 /** Every `stride`th row, under its number. */
 async function sampleRows(matrix: AnyMatrix, stride: number): Promise<(readonly [number, ArrayLike<number>])[]> {
   if (!(matrix instanceof DistributedMatrix)) {
-    return Array.from({ length: Math.ceil(matrix.rows / stride) }, (_, at) => [at * stride, matrix.row(at * stride).toArray()]);
+    return Array.from({ length: Math.ceil(matrix.rows / stride) }, (_, at) => [
+      at * stride,
+      matrix.row(at * stride).toArray(),
+    ]);
   }
   const rows = matrix.withoutRowKeys().toDense().toRows();
   const sample = await rows.filter(([row], using) => (row as number) % using.stride === 0, { stride }).collect();
@@ -59,7 +64,11 @@ async function scoresSection({ scores }: Views, { rowNames }: Input): Promise<Ma
     name: nameAt(rowNames, row, "row"),
   }));
   const caption = `${stride === 1 ? "Each row" : `One row in ${figure(stride)}`}, along the leading components. Point at a dot for its name.`;
-  return section("Scores", caption, scatterChart(points, isPlane ? ["component 1", "component 2"] : ["row", "component 1"]));
+  return section(
+    "Scores",
+    caption,
+    scatterChart(points, isPlane ? ["component 1", "component 2"] : ["row", "component 1"]),
+  );
 }
 
 function leverageSections({ leverage, chosen }: Views, { columnNames }: Input): Markup[] {
@@ -76,11 +85,20 @@ function leverageSections({ leverage, chosen }: Views, { columnNames }: Input): 
   const rows = leading.map((column) => [nameOf(column), figure(leverage[column])]);
   return [
     section("Leverage", caption, barChart({ values: leverage, titles, first: 0, nameOf, marked: new Set(chosen) })),
-    section("Most telling columns", `They hold ${percent(share)} of the leverage.`, tableOf({ headings: ["column", "leverage"], rows })),
+    section(
+      "Most telling columns",
+      `They hold ${percent(share)} of the leverage.`,
+      tableOf({ headings: ["column", "leverage"], rows }),
+    ),
   ];
 }
 
-export async function reportPage(title: string, lines: readonly string[], findings: Findings, input: Input): Promise<string> {
+export async function reportPage(
+  title: string,
+  lines: readonly string[],
+  findings: Findings,
+  input: Input,
+): Promise<string> {
   const views = await findings.views();
   const spectrum = barChart({
     values: views.spectrum,

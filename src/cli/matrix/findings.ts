@@ -55,11 +55,17 @@ export function checkCount({ path, matrix }: Input, flag: string, count: number 
 /** For formats that have no place for names. */
 function nameLists(folder: string, { rowNames, columnNames }: Input): Output[] {
   return Object.entries({ rows: rowNames, columns: columnNames }).flatMap(([side, names]) =>
-    names ? [{ path: join(folder, `${side}.labels.txt`), content: names.map((name) => `${printable(name)}\n`).join("") }] : [],
+    names
+      ? [{ path: join(folder, `${side}.labels.txt`), content: names.map((name) => `${printable(name)}\n`).join("") }]
+      : [],
   );
 }
 
-export async function factorize<Name extends string>(path: string, options: FactorOptions, method: Factorization<Name>): Promise<void> {
+export async function factorize<Name extends string>(
+  path: string,
+  options: FactorOptions,
+  method: Factorization<Name>,
+): Promise<void> {
   const { rank, seed, oversampling, powerIterations, out, outFormat, report } = options;
   const files = out ? method.factors.map((name) => ({ name, file: join(out, `${name}.${outFormat}`) })) : [];
   for (const { file } of files) checkMatrixOutput(file, [path]);

@@ -79,7 +79,8 @@ export function factorCommand(program: Command, name: string, ...own: Option[]):
     .option("--report <file.html>", "write a page with the spectrum, the scores and the leverage of the columns")
     .hook("preAction", () => {
       const { out, report } = command.opts<FactorOptions>();
-      if (report !== undefined && !/\.html?$/i.test(report)) command.error("error: --report names a page, so it must end in .html");
+      if (report !== undefined && !/\.html?$/i.test(report))
+        command.error("error: --report names a page, so it must end in .html");
       if (out === "") command.error("error: --out needs the name of a folder");
       if (!out && command.getOptionValueSource("outFormat") === "cli") command.error("error: --out-format needs --out");
     });

@@ -33,7 +33,11 @@ function memoryFor(path: string): number {
 async function readOne(path: string, options: InputOptions, engine?: Engine): Promise<Input> {
   const file = await withProgress(`reading ${printable(path)}`, async (update) => {
     // The flag's limit is for what the engine holds, and is no limit on the matrix.
-    const reading: InputOptions = { ...options, memoryLimit: undefined, onProgress: ({ bytes, total }) => update(total ? bytes / total : 0) };
+    const reading: InputOptions = {
+      ...options,
+      memoryLimit: undefined,
+      onProgress: ({ bytes, total }) => update(total ? bytes / total : 0),
+    };
     if (!engine) return readMatrix(path, reading);
     const { readDistributed } = await import("../../io/matrix/distributed.js");
     return readDistributed(path, { ...reading, engine });
@@ -42,7 +46,11 @@ async function readOne(path: string, options: InputOptions, engine?: Engine): Pr
   return { ...file, path };
 }
 
-export async function withInputs<T>(paths: readonly string[], options: InputOptions, work: (inputs: Input[]) => Promise<T>): Promise<T> {
+export async function withInputs<T>(
+  paths: readonly string[],
+  options: InputOptions,
+  work: (inputs: Input[]) => Promise<T>,
+): Promise<T> {
   async function run(engine?: Engine): Promise<T> {
     const inputs: Input[] = [];
     for (const path of paths) inputs.push(await readOne(path, options, engine));
@@ -51,7 +59,9 @@ export async function withInputs<T>(paths: readonly string[], options: InputOpti
   const [needed, free] = [paths.reduce((sum, path) => sum + memoryFor(path), 0), usableMemory()];
   if (options.engine) return withEngine(options, run);
   if (needed <= free) return run();
-  note(`the input may not fit in the ${formatBytes(free)} that is free, so the threads engine reads it, and spills to disk`);
+  note(
+    `the input may not fit in the ${formatBytes(free)} that is free, so the threads engine reads it, and spills to disk`,
+  );
   return withEngine(options, run);
 }
 

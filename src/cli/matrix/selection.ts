@@ -11,8 +11,17 @@ type Names = readonly string[] | undefined;
 const namesOf = (chosen: readonly number[], names: Names, noun: string): string[] =>
   chosen.map((index) => names?.[index] ?? `${noun} ${index}`);
 
-function choices(noun: "row" | "column", chosen: readonly number[], names: Names, leverage?: readonly number[]): Findings["tables"][number] {
-  const rows = chosen.map((index) => [nameAt(names, index, noun), String(index), ...(leverage ? [figure(leverage[index])] : [])]);
+function choices(
+  noun: "row" | "column",
+  chosen: readonly number[],
+  names: Names,
+  leverage?: readonly number[],
+): Findings["tables"][number] {
+  const rows = chosen.map((index) => [
+    nameAt(names, index, noun),
+    String(index),
+    ...(leverage ? [figure(leverage[index])] : []),
+  ]);
   return { title: `Chosen ${noun}s`, headings: [noun, "index", ...(leverage ? ["leverage"] : [])], rows };
 }
 
@@ -23,10 +32,19 @@ function columnFindings(
   leverage: readonly number[],
 ): Omit<Findings, "factors"> {
   return {
-    json: { columns, columnNames: columnNames && namesOf(columns, columnNames, "column"), leverageScores: leverage, relativeError },
+    json: {
+      columns,
+      columnNames: columnNames && namesOf(columns, columnNames, "column"),
+      leverageScores: leverage,
+      relativeError,
+    },
     tables: [choices("column", columns, columnNames, leverage)],
     summary: `relative error ${figure(relativeError)}, in the Frobenius norm`,
-    views: async () => ({ ...viewsOfSvd(await randomizedSvd(matrix, { ...settings, onProgress: undefined })), leverage, chosen: columns }),
+    views: async () => ({
+      ...viewsOfSvd(await randomizedSvd(matrix, { ...settings, onProgress: undefined })),
+      leverage,
+      chosen: columns,
+    }),
   };
 }
 
@@ -58,7 +76,12 @@ export function runCur(path: string, options: SelectionOptions): Promise<void> {
       const { matrix, rowNames, columnNames } = input;
       checkCount(input, "--columns", options.columns, matrix.columns);
       checkCount(input, "--rows", options.rows, matrix.rows);
-      const result = await cur(matrix, { ...settings, columns: options.columns, rows: options.rows, method: options.method });
+      const result = await cur(matrix, {
+        ...settings,
+        columns: options.columns,
+        rows: options.rows,
+        method: options.method,
+      });
       const [columns, rows] = [namesOf(result.columns, columnNames, "column"), namesOf(result.rows, rowNames, "row")];
       const findings = columnFindings(input, settings, result, result.leverageScores.toArray());
       return {

@@ -7,7 +7,8 @@ import type { FactorOptions } from "./flags.js";
 import type { AnyMatrix } from "./input.js";
 import { figure, largest, nameAt, percent } from "./table.js";
 
-const numbered = (stem: string, count: number): string[] => Array.from({ length: count }, (_, at) => `${stem}${at + 1}`);
+const numbered = (stem: string, count: number): string[] =>
+  Array.from({ length: count }, (_, at) => `${stem}${at + 1}`);
 const firstTwo = (matrix: AnyMatrix): AnyMatrix => matrix.slice(0, matrix.rows, 0, Math.min(2, matrix.columns));
 
 /** Of the rows of a matrix with orthonormal columns. */
@@ -53,7 +54,13 @@ export function runPca(path: string, options: FactorOptions): Promise<void> {
       let total = 0;
       const rows = names.map((name, at) => {
         const [heaviest] = largest(components.row(at).toArray().map(Math.abs), 1);
-        return [name, figure(variance[at]), percent(ratio[at]), percent((total += ratio[at])), nameAt(columnNames, heaviest, "column")];
+        return [
+          name,
+          figure(variance[at]),
+          percent(ratio[at]),
+          percent((total += ratio[at])),
+          nameAt(columnNames, heaviest, "column"),
+        ];
       });
       return {
         json: { explainedVariance: variance, explainedVarianceRatio: ratio },
@@ -62,7 +69,11 @@ export function runPca(path: string, options: FactorOptions): Promise<void> {
           components: { matrix: components, rowNames: names, columnNames },
           scores: { matrix: model.transform(matrix), rowNames, columnNames: names },
           variance: { matrix: Matrix.from([variance, ratio]).T, rowNames: names, columnNames: ["variance", "ratio"] },
-          centring: { matrix: Matrix.from([mean.toArray(), (scale ?? mean.map(() => 1)).toArray()]), rowNames: ["mean", "scale"], columnNames },
+          centring: {
+            matrix: Matrix.from([mean.toArray(), (scale ?? mean.map(() => 1)).toArray()]),
+            rowNames: ["mean", "scale"],
+            columnNames,
+          },
         }),
         views: () => ({
           spectrum: variance,

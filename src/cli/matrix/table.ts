@@ -40,7 +40,9 @@ export function largest(values: ArrayLike<number>, count: number): number[] {
 export function formatTable({ headings, rows }: Table): string {
   const shown = [headings, ...rows.slice(0, MOST_ROWS)];
   const widths = headings.map((_, column) => Math.max(...shown.map((row) => row[column].length)));
-  const lines = shown.map((row) => row.map((cell, at) => (at === 0 ? cell.padEnd(widths[at]) : cell.padStart(widths[at]))).join("  "));
+  const lines = shown.map((row) =>
+    row.map((cell, at) => (at === 0 ? cell.padEnd(widths[at]) : cell.padStart(widths[at]))).join("  "),
+  );
   if (rows.length > MOST_ROWS) lines.push(`and ${rows.length - MOST_ROWS} more; --json prints all`);
   return lines.join("\n");
 }

@@ -8,12 +8,18 @@ import { type AnyMatrix, describeMatrix, type Input, withInputs } from "./input.
 
 type Named = Pick<Input, "matrix" | "rowNames" | "columnNames">;
 
-async function writeResult(paths: readonly string[], out: string, options: InputOptions, compute: (inputs: Input[]) => Named): Promise<void> {
+async function writeResult(
+  paths: readonly string[],
+  out: string,
+  options: InputOptions,
+  compute: (inputs: Input[]) => Named,
+): Promise<void> {
   checkMatrixOutput(out, paths);
   await withInputs(paths, options, async (inputs) => {
     const { matrix, rowNames, columnNames } = compute(inputs);
     await writeMatrix(out, matrix, { rowNames, columnNames, inputs: paths });
-    if ((rowNames || columnNames) && !/\.[ct]sv(\.gz)?$/i.test(out)) note("this format has no place for names; .csv and .tsv keep them");
+    if ((rowNames || columnNames) && !/\.[ct]sv(\.gz)?$/i.test(out))
+      note("this format has no place for names; .csv and .tsv keep them");
     console.log(`wrote ${printable(out)}: ${describeMatrix(matrix)}`);
   });
 }
