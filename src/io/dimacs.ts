@@ -1,6 +1,6 @@
 // The shortest-path format of the 9th DIMACS Implementation Challenge.
 import { FileError, type Place, quote } from "./errors.js";
-import { checkWeight, Graph, type GraphOptions } from "./graph.js";
+import { checkWeight, type EdgeTarget, Graph, type GraphOptions, type MakeTarget } from "./graph.js";
 import { type DecimalMark, NumberReader, parseCount, parseIndex } from "./numbers.js";
 import { type TextFile, words } from "./text-file.js";
 
@@ -9,10 +9,18 @@ export function isDimacs(file: TextFile): boolean {
   return /^\s*p\s+[a-z]+\s+\S+\s+\S/i.test(first?.text ?? "") || /\.(gr|dimacs)(\.gz)?$/i.test(file.path);
 }
 
-export async function readDimacs(file: TextFile, options: GraphOptions & { decimal?: DecimalMark }): Promise<Graph> {
+export function readDimacs(file: TextFile, options: GraphOptions & { decimal?: DecimalMark }): Promise<Graph> {
+  return readDimacsInto(file, options, (nodes, place) => new Graph(nodes, place, options));
+}
+
+export async function readDimacsInto<Target extends EdgeTarget>(
+  file: TextFile,
+  options: { decimal?: DecimalMark },
+  make: MakeTarget<Target>,
+): Promise<Target> {
   const { path } = file;
   const numbers = new NumberReader(options.decimal, false);
-  let problem: Problem | undefined;
+  let problem: Problem<Target> | undefined;
   let lastLine = 0;
   await file.forEachLine(({ number, text }) => {
     const fields = words(text);
@@ -20,7 +28,7 @@ export async function readDimacs(file: TextFile, options: GraphOptions & { decim
     const place = { path, line: (lastLine = number) };
     if (kind === "" || kind.startsWith("c")) return;
     if (!problem) {
-      problem = parseProblem(fields, place, options);
+      problem = parseProblem(fields, place, make);
       return;
     }
     const { graph, arcs, line } = problem;
@@ -49,17 +57,17 @@ export async function readDimacs(file: TextFile, options: GraphOptions & { decim
   return problem.graph;
 }
 
-interface Problem {
-  readonly graph: Graph;
+interface Problem<Target> {
+  readonly graph: Target;
   readonly arcs: number;
   readonly line?: number;
 }
 
-function parseProblem(fields: readonly string[], place: Place, options: GraphOptions): Problem {
+function parseProblem<Target>(fields: readonly string[], place: Place, make: MakeTarget<Target>): Problem<Target> {
   if (fields.length !== 4 || `${fields[0]} ${fields[1]}`.toLowerCase() !== "p sp") {
     const reason = `expected a shortest-path problem line, but found ${quote(fields.join(" "))}`;
     throw new FileError(place, reason, 'put "p sp NODES ARCS" above the arcs');
   }
   const arcs = parseCount(fields[3], "ARCS", place);
-  return { graph: new Graph(parseCount(fields[2], "NODES", place), place, options), arcs, line: place.line };
+  return { graph: make(parseCount(fields[2], "NODES", place), place), arcs, line: place.line };
 }

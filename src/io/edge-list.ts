@@ -2,7 +2,7 @@
 import type { DecodeOptions } from "./decode.js";
 import { type ColumnOptions, type EdgeColumns, findEdgeColumns } from "./edge-columns.js";
 import { FileError, quote } from "./errors.js";
-import { checkWeight, Graph, type GraphOptions, refuseIfTooLarge } from "./graph.js";
+import { checkWeight, type EdgeTarget, Graph, type GraphOptions, type MakeTarget, refuseIfTooLarge } from "./graph.js";
 import { type DecimalMark, NumberReader } from "./numbers.js";
 import { openTable, type Row, type Table, type TableOptions } from "./table.js";
 import type { TextFile } from "./text-file.js";
@@ -14,7 +14,15 @@ export interface EdgeListOptions extends GraphOptions, ColumnOptions, TableOptio
 /** So that a huge graph is refused long before its end. */
 const EDGES_BETWEEN_SIZE_CHECKS = 500_000;
 
-export async function readEdgeList(file: TextFile, options: EdgeListOptions): Promise<Graph> {
+export function readEdgeList(file: TextFile, options: EdgeListOptions): Promise<Graph> {
+  return readEdgeListInto(file, options, (nodes, place, labels) => new Graph(nodes, place, options, labels));
+}
+
+export async function readEdgeListInto<Target extends EdgeTarget>(
+  file: TextFile,
+  options: EdgeListOptions,
+  make: MakeTarget<Target>,
+): Promise<Target> {
   const { path } = file;
   const table = openTable(file, options);
   const noEdges = new FileError({ path }, "this file holds no edges", "add a line FROM TO WEIGHT for each edge");
@@ -51,7 +59,7 @@ export async function readEdgeList(file: TextFile, options: EdgeListOptions): Pr
   if (nodes.size === 0) throw noEdges;
 
   const { labels, positions } = orderNodes([...nodes.keys()]);
-  const graph = new Graph(labels.length, { path }, options, labels);
+  const graph = make(labels.length, { path }, labels);
   const alike = findLookalikes(labels);
   if (alike) options.onNote?.(`${alike.map(quote).join(" and ")} look alike, but count as two nodes`);
   if (!options.undirected && file.head.some(({ text }) => /^[#%].*\b(undirected|sym)\b/i.test(text))) {

@@ -18,6 +18,15 @@ export interface SparseRow {
   readonly weights: Float64Array;
 }
 
+/** What the readers of graph files fill. */
+export interface EdgeTarget {
+  readonly nodeCount: number;
+  readonly edgeCount: number;
+  addEdge(from: number, to: number, weight: number): void;
+}
+
+export type MakeTarget<Target> = (nodeCount: number, place: Place, labels?: readonly string[]) => Target;
+
 /** A weighted graph: as a dense matrix or, given a `diskLimit`, as its edges. */
 export class Graph {
   /** The lightest edge from row to column: Infinity for none, and at most 0 on the diagonal. Empty if only the edges are kept. */

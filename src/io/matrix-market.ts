@@ -33,30 +33,110 @@ export async function readMatrixMarket(
   start: (header: MatrixHeader) => EntrySink,
   decimal?: DecimalMark,
 ): Promise<void> {
-  const { path } = file;
-  const banner = parseBanner(path, file.head.find(({ text }) => BANNER.test(text)) ?? file.head[0]);
-  let body: { header: MatrixHeader; read: (fields: string[], place: Place) => void } | undefined;
-  let count = 0;
-  let lastLine = 0;
-  await file.forEachLine(({ number, text }) => {
+  const parser = new MarketParser(file, start, { decimal });
+  await file.forEachLine(({ text }) => parser.line(text));
+  parser.finish();
+}
+
+/** The first entries are all read with care, to learn the decimal mark. */
+const CAREFUL_ENTRIES = 16;
+
+/** Takes the lines of a file one by one, from the first. */
+export class MarketParser {
+  private readonly banner: Banner;
+  private readonly numbers: NumberReader;
+  /** One object, moved along, so that an entry allocates nothing. */
+  private readonly place: { path: string; line: number };
+  private readonly fieldNames: readonly string[];
+  private header?: MatrixHeader;
+  private sink: EntrySink = () => {};
+  private sawComma: boolean;
+  private count = 0;
+  /** Where the next value of an array belongs. */
+  private row: number;
+  private column = 0;
+
+  constructor(
+    { path, head }: Pick<TextFile, "path" | "head">,
+    private readonly start: (header: MatrixHeader) => EntrySink,
+    private readonly options: { readonly decimal?: DecimalMark; readonly allowNaN?: boolean },
+  ) {
+    const { layout, field } = (this.banner = parseBanner(path, head.find(({ text }) => BANNER.test(text)) ?? head[0]));
+    this.fieldNames = [...(layout === "array" ? [] : ["ROW", "COLUMN"]), ...(field === "pattern" ? [] : ["VALUE"])];
+    this.numbers = new NumberReader(options.decimal, false);
+    this.sawComma = options.decimal === ",";
+    this.place = { path, line: 0 };
+    this.row = this.topRow(0);
+  }
+
+  get lineNumber(): number {
+    return this.place.line;
+  }
+
+  line(text: string): void {
+    const { header, place } = this;
     const fields = words(text);
-    const place = { path, line: (lastLine = number) };
+    place.line++;
     if (fields[0] === "" || fields[0].startsWith("%")) return;
-    if (!body) {
-      const header = parseSizes(banner, fields, place);
-      body = { header, read: entryReader(header, start(header), new NumberReader(decimal, false)) };
-    } else if (++count > body.header.entries) {
-      const reason = `line ${body.header.place.line} promises ${body.header.entries} entries, but there are more`;
-      throw new FileError(place, reason, "correct the size line, or remove the extra entries");
-    } else {
-      body.read(fields, place);
+    if (!header) {
+      this.header = parseSizes(this.banner, fields, { ...place });
+      this.sink = this.start(this.header);
+      return;
     }
-  });
-  const end = { path, line: lastLine };
-  if (!body) throw new FileError(end, "the file ends before its size line", "add a line ROWS COLUMNS ENTRIES");
-  if (count < body.header.entries) {
-    const reason = `the file ends after ${count} of the ${body.header.entries} entries that line ${body.header.place.line} promises`;
-    throw new FileError(end, reason, "it may be cut short: fetch it again, or correct the size line");
+    if (this.count === header.entries) {
+      const reason = `line ${header.place.line} promises ${header.entries} entries, but there are more`;
+      throw new FileError(place, reason, "correct the size line, or remove the extra entries");
+    }
+    expectFields(fields, this.fieldNames, place);
+    const indexed = header.layout === "coordinate";
+    const row = indexed ? parseIndex(fields[0], "row", header.rows, place) : 0;
+    const column = indexed ? parseIndex(fields[1], "column", header.columns, place) : 0;
+    this.entry(row, column, header.field === "pattern" ? 1 : this.value(fields[fields.length - 1]));
+  }
+
+  /** The header, if a caller may scan the next line itself, with a decimal point, and give it to `plainEntry`. */
+  expectsPlainEntry(): MatrixHeader | undefined {
+    const { header, count } = this;
+    return header && count >= CAREFUL_ENTRIES && count < header.entries && !this.sawComma ? header : undefined;
+  }
+
+  /** Stands for one line. An array's indices are ignored. */
+  plainEntry(row: number, column: number, value: number): void {
+    this.place.line++;
+    this.entry(row, column, value);
+  }
+
+  finish(): MatrixHeader {
+    const { header, place, count } = this;
+    if (!header) throw new FileError(place, "the file ends before its size line", "add a line ROWS COLUMNS ENTRIES");
+    if (count === header.entries) return header;
+    const reason = `the file ends after ${count} of the ${header.entries} entries that line ${header.place.line} promises`;
+    throw new FileError(place, reason, "it may be cut short: fetch it again, or correct the size line");
+  }
+
+  private value(text: string): number {
+    this.sawComma ||= text.includes(",");
+    const value = this.numbers.read(text, this.place);
+    if (value !== undefined) return value;
+    if (this.options.allowNaN && /^[+-]?nan$/i.test(text)) return NaN;
+    throw new FileError(this.place, `${quote(text)} is not a number`, "correct the value");
+  }
+
+  private entry(row: number, column: number, value: number): void {
+    const { layout, symmetry } = this.banner;
+    this.count++;
+    if (layout === "array") {
+      row = this.row++;
+      column = this.column;
+      if (this.row === this.header?.rows) this.row = this.topRow(++this.column);
+    }
+    this.sink(row, column, value, this.place);
+    if (symmetry !== "general" && row !== column)
+      this.sink(column, row, symmetry === "symmetric" ? value : 0 - value, this.place);
+  }
+
+  private topRow(column: number): number {
+    return { general: 0, symmetric: column, "skew-symmetric": column + 1 }[this.banner.symmetry];
   }
 }
 
@@ -103,31 +183,4 @@ function parseSizes(banner: Banner, fields: readonly string[], place: Place): Ma
     "skew-symmetric": (rows * (rows - 1)) / 2,
   };
   return { ...banner, rows, columns, entries: banner.layout === "array" ? dense[banner.symmetry] : stated, place };
-}
-
-function entryReader(
-  { layout, field, symmetry, rows, columns }: MatrixHeader,
-  sink: EntrySink,
-  numbers: NumberReader,
-): (fields: string[], place: Place) => void {
-  const names = [...(layout === "array" ? [] : ["ROW", "COLUMN"]), ...(field === "pattern" ? [] : ["VALUE"])];
-  const topRow = (column: number): number =>
-    ({ general: 0, symmetric: column, "skew-symmetric": column + 1 })[symmetry];
-  let column = 0;
-  let row = topRow(0) - 1;
-  return (fields, place) => {
-    expectFields(fields, names, place);
-    if (layout === "coordinate") {
-      row = parseIndex(fields[0], "row", rows, place);
-      column = parseIndex(fields[1], "column", columns, place);
-    } else if (++row === rows) {
-      row = topRow(++column);
-    }
-    const text = fields[fields.length - 1];
-    const value = field === "pattern" ? 1 : numbers.read(text, place);
-    if (value === undefined) throw new FileError(place, `${quote(text)} is not a number`, "correct the value");
-    sink(row, column, value, place);
-    if (symmetry !== "general" && row !== column)
-      sink(column, row, symmetry === "symmetric" ? value : 0 - value, place);
-  };
 }

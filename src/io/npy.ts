@@ -3,16 +3,21 @@ import { endianness } from "node:os";
 const MAGIC_AND_VERSION = Buffer.from("\x93NUMPY\x01\x00", "latin1");
 const HEADER_ALIGNMENT = 64;
 
-/** The bytes of a float64 NPY file in C order, a row at a time and with no copy of the matrix. */
-export function* encodeNpy(shape: readonly number[], rows: Iterable<Float64Array>): Generator<Uint8Array> {
-  const type = endianness() === "LE" ? "<f8" : ">f8";
+/** What precedes the values of an array in C order. `kind` is a type such as `f8`, in this machine's byte order. */
+export function npyHeader(shape: readonly number[], kind: string): Uint8Array {
+  const type = (endianness() === "LE" ? "<" : ">") + kind;
   const tuple = shape.length === 1 ? `${shape[0]},` : shape.join(", ");
   const fields = `{'descr': '${type}', 'fortran_order': False, 'shape': (${tuple}), }`;
   const length = Buffer.alloc(2);
   const prefix = MAGIC_AND_VERSION.length + length.length;
   const total = Math.ceil((prefix + fields.length + 1) / HEADER_ALIGNMENT) * HEADER_ALIGNMENT;
   length.writeUInt16LE(total - prefix);
-  yield Buffer.concat([MAGIC_AND_VERSION, length, Buffer.from(`${fields.padEnd(total - prefix - 1)}\n`)]);
+  return Buffer.concat([MAGIC_AND_VERSION, length, Buffer.from(`${fields.padEnd(total - prefix - 1)}\n`)]);
+}
+
+/** The bytes of a float64 NPY file in C order, a row at a time and with no copy of the matrix. */
+export function* encodeNpy(shape: readonly number[], rows: Iterable<Float64Array>): Generator<Uint8Array> {
+  yield npyHeader(shape, "f8");
   for (const row of rows) yield bytesOf(row);
 }
 
@@ -25,4 +30,5 @@ export async function* streamNpy(
   for await (const row of rows) yield bytesOf(row);
 }
 
-const bytesOf = (row: Float64Array): Uint8Array => new Uint8Array(row.buffer, row.byteOffset, row.byteLength);
+export const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Uint8Array =>
+  new Uint8Array(buffer, byteOffset, byteLength);

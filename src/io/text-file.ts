@@ -1,6 +1,6 @@
 import { peek } from "./bytes.js";
 import { type DecodeOptions, readText } from "./decode.js";
-import { FileError } from "./errors.js";
+import { FileError, type Place } from "./errors.js";
 
 const HEAD_LINES = 1000;
 const LONGEST_LINE = 1 << 26;
@@ -52,13 +52,16 @@ async function* lineBatches(path: string, chunks: AsyncIterable<string>): AsyncG
     const lines = (unfinished + chunk).split(/\r{0,2}\n|\r(?!\r?$)/);
     unfinished = lines.pop() ?? "";
     yield lines.map(toLine);
-    if (unfinished.length > LONGEST_LINE) {
-      throw new FileError({ path, line: count + 1 }, "this line is longer than 64 MiB", "put each row on its own line");
-    }
+    checkLineLength(unfinished, { path, line: count + 1 });
   }
   // DOS programs end a file with Ctrl-Z.
   const last = unfinished.replaceAll("\r", "").replaceAll("\x1a", "");
   if (last !== "") yield [toLine(last)];
+}
+
+export function checkLineLength(text: string, place: Place): void {
+  if (text.length > LONGEST_LINE)
+    throw new FileError(place, "this line is longer than 64 MiB", "put each row on its own line");
 }
 
 export const words = (text: string): string[] => text.trim().split(/\s+/);
