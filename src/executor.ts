@@ -14,3 +14,4 @@ import "./linalg/distributed/layouts/tasks.js";
 import "./linalg/distributed/products/tasks.js";
 import "./linalg/distributed/qr/tasks.js";
 import "./linalg/distributed/operators/tasks.js";
+import "./linalg/randomized/passes.js";

@@ -32,3 +32,4 @@ export { FileError } from "./io/errors.js";
 export { readMatrix, writeMatrix } from "./io/matrix/lazy.js";
 export type { ReadOptions, ReadProgress, WriteOptions } from "./io/matrix/options.js";
 export type { MatrixFile } from "./io/matrix/read.js";
+export * from "./linalg/randomized/index.js";
