@@ -7,7 +7,7 @@ export function addCurCommand(program: Command): void {
     program,
     "cur",
     ...selectionOptions(),
-    new Option("--rows <r>", "how many rows to choose").argParser(wholeNumber(1)),
+    new Option("--rows <r>", "how many rows to choose; by default, twice the columns").argParser(wholeNumber(1)),
   )
     .description("choose the columns and rows that best explain a matrix")
     .addHelpText("after", "\nExample:\n  tilewright cur spectra.csv --rank 5 --columns 20 --rows 40 --out factors")

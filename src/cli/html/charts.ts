@@ -19,7 +19,7 @@ interface Axis {
 type Scale = (value: number) => number;
 
 const [WIDTH, HEIGHT] = [480, 300];
-const [LEFT, RIGHT, TOP, BOTTOM] = [72, WIDTH - 22, 12, HEIGHT - 46];
+const [LEFT, RIGHT, TOP, BOTTOM] = [84, WIDTH - 22, 12, HEIGHT - 46];
 const MOST_BARS = 400;
 
 /** About four round values. */
@@ -74,11 +74,16 @@ export function barChart({ values, titles, first, nameOf, marked }: Bars): Marku
     }
     return { start, end, peak, isMarked };
   });
+  // Marked bars are drawn last, so that their neighbours do not cover them.
+  bars.sort((one, other) => Number(one.isMarked) - Number(other.isMarked));
   const across = { title: titles[0], low: first - 0.5, high: first + values.length - 0.5, counts: true };
   const up = { title: titles[1], low: 0, high: 1.05 * Math.max(...bars.map(({ peak }) => values[peak])) || 1 };
   return chart(across, up, (x, y) =>
     bars.map(({ start, end, peak, isMarked }) => {
-      const width = Math.min(32, Math.max(1, (0.8 * (RIGHT - LEFT) * (end - start)) / values.length)).toFixed(1);
+      const width = Math.min(
+        32,
+        Math.max(isMarked ? 2 : 1, (0.8 * (RIGHT - LEFT) * (end - start)) / values.length),
+      ).toFixed(1);
       const line = `M${x(first + (start + end - 1) / 2)} ${BOTTOM}V${y(values[peak])}`;
       const title = markup`<title>${nameOf(peak)}: ${figure(values[peak])}</title>`;
       return markup`<path class="${isMarked ? "chosen" : "bar"}" stroke-width="${width}" d="${line}">${title}</path>`;

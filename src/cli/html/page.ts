@@ -24,8 +24,10 @@ main { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(24rem, 
 section { min-width: 0; overflow-x: auto }
 table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .2rem .5rem; border-bottom: 1px solid var(--rule); text-align: right }
-tr > :first-child { text-align: left; overflow-wrap: anywhere; unicode-bidi: isolate }
+tr > :first-child { text-align: left }
+td:first-child { overflow-wrap: anywhere }
 svg { display: block; width: 100%; font-size: 13px; fill: var(--faint) }
+@media (max-width: 30rem) { svg { font-size: 16px } }
 circle { fill: var(--mark); opacity: .6 }
 .grid { stroke: var(--rule) }
 .bar { stroke: var(--mark) }
@@ -82,13 +84,13 @@ function leverageSections({ leverage, chosen }: Views, { columnNames }: Input): 
   const titles = ["column", "normalized leverage score"] as const;
   const leading = largest(leverage, LEADING_COLUMNS);
   const share = leading.reduce((sum, column) => sum + leverage[column], 0);
-  const rows = leading.map((column) => [nameOf(column), figure(leverage[column])]);
+  const rows = leading.map((column) => [nameOf(column), percent(leverage[column])]);
   return [
     section("Leverage", caption, barChart({ values: leverage, titles, first: 0, nameOf, marked: new Set(chosen) })),
     section(
       "Most telling columns",
       `They hold ${percent(share)} of the leverage.`,
-      tableOf({ headings: ["column", "leverage"], rows }),
+      tableOf({ headings: ["column", "share"], rows }),
     ),
   ];
 }

@@ -3,6 +3,7 @@ import { basename, join } from "node:path";
 import { FileError } from "../../io/errors.js";
 import { checkMatrixOutput, matrixOutput } from "../../io/matrix/write.js";
 import { checkOutput, type Output, writeOutputs } from "../../io/output.js";
+import type { RandomizedOptions } from "../../linalg/randomized/index.js";
 import { withProgress } from "../progress.js";
 import { printable } from "../report.js";
 import type { FactorOptions } from "./flags.js";
@@ -34,22 +35,23 @@ export interface Findings<Name extends string = string> {
   views(): Views | Promise<Views>;
 }
 
-/** The part of the options that the library takes. */
-export type Settings = Pick<FactorOptions, "rank" | "seed" | "oversampling" | "powerIterations"> & {
-  readonly onProgress?: (fraction: number) => void;
-};
-
 export interface Factorization<Name extends string> {
   readonly title: string;
   /** Known beforehand, so that their files are checked before the work. */
   readonly factors: readonly Name[];
-  compute(input: Input, settings: Settings): Promise<Findings<Name>>;
+  compute(input: Input, settings: RandomizedOptions): Promise<Findings<Name>>;
 }
 
 export function checkCount({ path, matrix }: Input, flag: string, count: number | undefined, most: number): void {
   if (count === undefined || count <= most) return;
   const help = most > 0 ? `give ${flag} ${most} or less` : "give a file with at least one row and one column";
   throw new FileError({ path }, `${flag} ${count} is too large for a matrix that is ${describeMatrix(matrix)}`, help);
+}
+
+/** The library starts the message with the function's name when it refuses a matrix. */
+function blameFile(error: unknown, path: string): unknown {
+  const reason = error instanceof RangeError && /^(?:randomizedSvd|pca|cx|cur):? (.*)/s.exec(error.message)?.[1];
+  return reason ? new FileError({ path }, reason, "correct the file, or see --help for how it is read") : error;
 }
 
 /** For formats that have no place for names. */
@@ -76,9 +78,10 @@ export async function factorize<Name extends string>(
     checkCount(input, "--rank", rank, Math.min(rows, columns));
     const findings = await withProgress(method.title, (update) => {
       // An engine shows its own progress.
-      const onProgress = "engine" in input.matrix ? undefined : update;
+      const onProgress =
+        "engine" in input.matrix ? undefined : (done: number, total: number): void => update(done / total);
       return method.compute(input, { rank, seed, oversampling, powerIterations, onProgress });
-    });
+    }).catch((error: unknown) => Promise.reject(blameFile(error, path)));
     const heading = `${describeMatrix(input.matrix)}, at rank ${rank}`;
     const summary = findings.summary ? [findings.summary] : [];
 

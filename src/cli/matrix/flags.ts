@@ -57,6 +57,9 @@ export function addInputOptions(command: Command): Command {
     .addOption(new Option("--decimal <mark>", "the decimal mark").choices([".", ","]))
     .option("--encoding <name>", "the code page, such as windows-1251")
     .option("--array <name>", "which array of an .npz archive to read")
+    .option("--source <column>", "where the edges of a graph start, by name or by position from 1")
+    .option("--target <column>", "where they end")
+    .option("--weight <column>", "what they weigh")
     .option("--undirected", "let every edge of a graph run both ways")
     .option("--unweighted", "let every edge of a graph weigh 1");
   return addEngineOptions(command);
@@ -88,6 +91,9 @@ export function factorCommand(program: Command, name: string, ...own: Option[]):
 }
 
 export const selectionOptions = (): Option[] => [
-  new Option("--columns <c>", "how many columns to choose").argParser(wholeNumber(1)),
-  new Option("--method <name>", "draw by leverage score, or take the top scores").choices(["sample", "top"]),
+  new Option("--columns <c>", "how many columns to choose; by default, twice the rank").argParser(wholeNumber(1)),
+  new Option("--method <name>", "draw by leverage score (the default), or take the top scores").choices([
+    "sample",
+    "top",
+  ]),
 ];

@@ -1,6 +1,6 @@
 // `cx` and `cur`, which choose among the columns and rows of the input.
-import { cur, cx, randomizedSvd } from "../../linalg/randomized/index.js";
-import { checkCount, factorize, type Findings, type Settings } from "./findings.js";
+import { cur, cx, randomizedSvd, type RandomizedOptions } from "../../linalg/randomized/index.js";
+import { checkCount, factorize, type Findings } from "./findings.js";
 import type { SelectionOptions } from "./flags.js";
 import type { Input } from "./input.js";
 import { viewsOfSvd } from "./spectral.js";
@@ -10,6 +10,11 @@ type Names = readonly string[] | undefined;
 
 const namesOf = (chosen: readonly number[], names: Names, noun: string): string[] =>
   chosen.map((index) => names?.[index] ?? `${noun} ${index}`);
+
+function normalized(scores: readonly number[]): number[] {
+  const total = scores.reduce((sum, score) => sum + score, 0);
+  return scores.map((score) => score / total);
+}
 
 function choices(
   noun: "row" | "column",
@@ -27,7 +32,7 @@ function choices(
 
 function columnFindings(
   { matrix, columnNames }: Input,
-  settings: Settings,
+  settings: RandomizedOptions,
   { columns, relativeError }: { columns: readonly number[]; relativeError: number },
   leverage: readonly number[],
 ): Omit<Findings, "factors"> {
@@ -42,7 +47,7 @@ function columnFindings(
     summary: `relative error ${figure(relativeError)}, in the Frobenius norm`,
     views: async () => ({
       ...viewsOfSvd(await randomizedSvd(matrix, { ...settings, onProgress: undefined })),
-      leverage,
+      leverage: normalized(leverage),
       chosen: columns,
     }),
   };

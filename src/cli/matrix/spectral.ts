@@ -70,7 +70,7 @@ export function runPca(path: string, options: FactorOptions): Promise<void> {
           scores: { matrix: model.transform(matrix), rowNames, columnNames: names },
           variance: { matrix: Matrix.from([variance, ratio]).T, rowNames: names, columnNames: ["variance", "ratio"] },
           centring: {
-            matrix: Matrix.from([mean.toArray(), (scale ?? mean.map(() => 1)).toArray()]),
+            matrix: Matrix.from([mean.toArray(), scale.toArray()]),
             rowNames: ["mean", "scale"],
             columnNames,
           },
