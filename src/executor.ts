@@ -15,3 +15,4 @@ import "./linalg/distributed/products/tasks.js";
 import "./linalg/distributed/qr/tasks.js";
 import "./linalg/distributed/operators/tasks.js";
 import "./linalg/randomized/passes.js";
+import "./io/matrix/parts/tasks.js";

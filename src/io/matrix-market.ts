@@ -140,6 +140,13 @@ export class MarketParser {
   }
 }
 
+/** The header, if the first lines hold all of it. */
+export function headerInHead({ path, head }: TextFile): MatrixHeader | undefined {
+  const banner = parseBanner(path, head.find(({ text }) => BANNER.test(text)) ?? head[0]);
+  const sizes = head.find(({ text }) => /^\s*[^\s%]/.test(text));
+  return sizes && parseSizes(banner, words(sizes.text), { path, line: sizes.number });
+}
+
 function parseBanner(path: string, { number, text }: Line): Banner {
   const place = { path, line: number };
   const [object, layout, field, symmetry] = words(text.replace(BANNER, "").toLowerCase());

@@ -17,6 +17,12 @@ function resized<T extends Int32Array | Float64Array>(array: T, length: number):
   return result;
 }
 
+export function checkShape(rows: number, columns: number, place: Place): void {
+  if (Math.max(rows, columns) <= INT32_MAX) return;
+  const reason = `this matrix is ${rows} by ${columns}, and the limit is ${INT32_MAX} rows and columns`;
+  throw new FileError(place, reason, "correct the sizes, or number the rows and columns without gaps");
+}
+
 export class Collector implements MatrixSink {
   private declared?: Declared;
   private order?: "rows" | "columns";
@@ -30,7 +36,7 @@ export class Collector implements MatrixSink {
   dense(declared: Declared & { readonly columns: number; readonly byColumn?: boolean }): CellSink {
     const { rows = 0, columns, place } = (this.declared = declared);
     this.order = declared.byColumn ? "columns" : "rows";
-    this.checkShape(rows, columns, place);
+    checkShape(rows, columns, place);
     // Cells that come by column are copied once more, into rows.
     this.reserve(rows * columns, declared.byColumn ? 16 : 8, 0);
     return (cells) => {
@@ -43,7 +49,7 @@ export class Collector implements MatrixSink {
 
   sparse(declared: Declared): EntrySink {
     const { rows = 0, columns = 0, entries = 0, place } = (this.declared = declared);
-    this.checkShape(rows, columns, place);
+    checkShape(rows, columns, place);
     this.refuseAbove(8 * rows + BYTES_PER_ENTRY * entries);
     this.reserve(entries, BYTES_PER_ENTRY, 0);
     return (row, column, value) => {
@@ -57,7 +63,7 @@ export class Collector implements MatrixSink {
 
   finish({ rows, columns }: Summary): Matrix {
     if (!this.declared) throw new Error("the reader declared no matrix");
-    this.checkShape(rows, columns, this.declared.place);
+    checkShape(rows, columns, this.declared.place);
     if (this.order === undefined) return matrixOfBlock(this.compress(rows, columns));
     const cells = this.count === this.values.length ? this.values : this.values.slice(0, this.count);
     if (this.order === "rows") return new DenseMatrix(rows, columns, cells);
@@ -95,12 +101,6 @@ export class Collector implements MatrixSink {
     if (this.order !== undefined) return;
     this.rows = resized(this.rows, capacity);
     this.columns = resized(this.columns, capacity);
-  }
-
-  private checkShape(rows: number, columns: number, place: Place): void {
-    if (Math.max(rows, columns) <= INT32_MAX) return;
-    const reason = `this matrix is ${rows} by ${columns}, and the limit is ${INT32_MAX} rows and columns`;
-    throw new FileError(place, reason, "correct the sizes, or number the rows and columns without gaps");
   }
 
   private refuseAbove(bytes: number): void {
