@@ -68,13 +68,18 @@ function whitener(matrix: Matrix): Matrix {
 }
 
 /** The best X for these columns, the R of their QR factorization, and the squared norms of A - CX and of A. */
-function* project(operator: Operator, picker: Matrix): Steps<{ X: Matrix; triangle: Matrix; error: number; total: number }> {
+function* project(
+  operator: Operator,
+  picker: Matrix,
+): Steps<{ X: Matrix; triangle: Matrix; error: number; total: number }> {
   const { bands, entries } = operator;
   const triangle = yield* operator.triangle(picker);
   const W = whitener(triangle);
   const coordinates = yield* operator.gramian(picker.mmul(W));
   const X = W.mmul(coordinates.T);
-  const total = matrixOfBlock(yield* bands.fold("moments", null)).row(1).sum();
+  const total = matrixOfBlock(yield* bands.fold("moments", null))
+    .row(1)
+    .sum();
   let error = Math.max(0, total - coordinates.norm() ** 2);
   const cells = bands.rows * bands.columns;
   if (error < CANCELLED * total && (cells <= 4 * entries || cells * X.rows <= LARGEST_RESIDUAL))
@@ -88,7 +93,11 @@ function* pickedRows({ bands }: Operator, rows: readonly number[]): Steps<Matrix
   return first.rbind(...others);
 }
 
-function* factorSteps(operation: "cx" | "cur", input: Input, options: CurOptions): Steps<Cx<AnyMatrix> | Cur<AnyMatrix>> {
+function* factorSteps(
+  operation: "cx" | "cur",
+  input: Input,
+  options: CurOptions,
+): Steps<Cx<AnyMatrix> | Cur<AnyMatrix>> {
   const matrix = checkedMatrix(operation, input);
   checkOptions(operation, matrix, options);
   const { rank, seed = 0, method = "sample", columns: columnCount = Math.min(2 * rank, matrix.columns) } = options;

@@ -10,8 +10,8 @@ export interface RandomizedOptions {
   readonly powerIterations?: number;
   /** By default 0, so that runs repeat. */
   readonly seed?: number;
-  /** Called after each pass of the iteration. If it settles early, `done` jumps to `total`. */
-  readonly onProgress?: (done: number, total: number) => void;
+  /** Called after each pass of the iteration, with 1 after the last. */
+  readonly onProgress?: (fraction: number) => void;
 }
 
 export function checkCount(operation: string, name: string, count: number, most: number, shape: Shaped): void {

@@ -52,14 +52,20 @@ function* measure(bands: Bands, { min, max, mean, stored }: Survey): Steps<Centr
 function scores(input: Input, { shift, rest }: Centre, loadings: Matrix): AnyMatrix {
   const matrix = checkedMatrix("transform", input);
   if (matrix.columns !== loadings.rows)
-    throw new RangeError(`transform: the components have ${loadings.rows} columns, but the rows have ${matrix.columns}`);
+    throw new RangeError(
+      `transform: the components have ${loadings.rows} columns, but the rows have ${matrix.columns}`,
+    );
   const offset = rest.mmul(loadings);
   if (!matrix.isSparse) return times(matrix.sub(shift), loadings).sub(offset);
   const shifted = shift.toArray().flatMap((value, column) => (value === 0 ? [] : [column]));
-  const others = times(matrix, loadings.mul(Matrix.columnVector(shift.map((value) => Number(value === 0))))).sub(offset);
+  const others = times(matrix, loadings.mul(Matrix.columnVector(shift.map((value) => Number(value === 0))))).sub(
+    offset,
+  );
   if (shifted.length === 0) return others;
   const picker = selector(matrix.columns, shifted);
-  const centred = times(matrix, picker).toDense().sub(shifted.map((column) => shift.get(column)));
+  const centred = times(matrix, picker)
+    .toDense()
+    .sub(shifted.map((column) => shift.get(column)));
   // Both terms are of the input's kind.
   return times(centred, picker.T.mmul(loadings)).add(others as Matrix);
 }

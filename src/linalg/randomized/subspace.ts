@@ -56,13 +56,16 @@ function* iterate(
     const noise = 4 * Number.EPSILON * values[0];
     const hasSettled = before?.every((value, at) => Math.abs(values[at] - value) <= SETTLED * value + noise);
     // Values lost in the noise cannot show that they have settled.
-    const mayStop = powerIterations === undefined && (values[rank - 1] > RESOLVED * values[0] || done >= 2 * LEAST_ITERATIONS);
+    const mayStop =
+      powerIterations === undefined && (values[rank - 1] > RESOLVED * values[0] || done >= 2 * LEAST_ITERATIONS);
     const isLast = done === iterations || (mayStop && hasSettled);
-    onProgress?.(isLast ? iterations + 1 : done + 1, iterations + 1);
+    onProgress?.(isLast ? 1 : (done + 1) / (iterations + 1));
     if (isLast) return { basis, projected };
     before = values.subarray(0, rank);
     const centre = done === 0 ? 0 : (DAMPED * Math.max(0, values[values.length - 1] - values.length * noise)) / 2;
-    const { Q, change } = orthonormalise(plusMultiples(image, -centre, basis, previous ? -(centre * centre) / 4 : 0, previous));
+    const { Q, change } = orthonormalise(
+      plusMultiples(image, -centre, basis, previous ? -(centre * centre) / 4 : 0, previous),
+    );
     previous = change && centre > 0 ? basis.mmul(change) : undefined;
     basis = Q;
   }
@@ -111,7 +114,7 @@ export function* leadingVectors(operator: Operator, options: RandomizedOptions):
       ? orthonormalise(operator.transposedTimes(Matrix.identity(rows))).Q
       : Matrix.diagonal(Vector.ones(columns));
     const leading = yield* byTriangle(operator, basis, rank);
-    onProgress?.(1, 1);
+    onProgress?.(1);
     return leading;
   }
 
