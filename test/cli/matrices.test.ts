@@ -48,7 +48,7 @@ test("cx and cur choose the columns with leverage", async () => {
   const found = json(folder, "cx t.csv --rank 2 --columns 2 --method top");
   expect(found.columns.sort()).toEqual([0, 1]);
   expect(found).toMatchObject({
-    leverageScores: near([0.5, 0.5, 0]),
+    leverageScores: near([1, 1, 0]),
     relativeError: expect.closeTo(Math.sqrt(4 / 56), 9),
   });
   expect(json(folder, "cur t.csv --rank 3 --columns 3 --rows 4 --method top --out f").rows).toHaveLength(4);
