@@ -14,6 +14,7 @@ import { clusterModel } from "./suites/cluster-model.js";
 import { comprehensions } from "./suites/comprehensions.js";
 import { factorizations } from "./suites/factorizations.js";
 import { linalg } from "./suites/linalg.js";
+import { sparse } from "./suites/sparse.js";
 import { loops } from "./suites/loops.js";
 import { memory } from "./suites/memory.js";
 import { peers } from "./suites/peers.js";
@@ -38,6 +39,7 @@ const SUITES: Record<string, Suite> = {
   "cluster-model": clusterModel,
   comprehensions,
   linalg,
+  sparse,
   products,
   factorizations,
 };

@@ -1,6 +1,8 @@
 // Every pass between a nest and its plan, in order.
+import { irregularForm } from "./ir/irregular.js";
 import type { Nest } from "./ir/nest.js";
 import { isTemporary, type Program } from "./ir/program.js";
+import { planIrregular } from "./plan-irregular.js";
 import { findDependences } from "./polyhedral/dependences.js";
 import { splitExtrema } from "./polyhedral/extrema.js";
 import { footprint, rowGuards } from "./polyhedral/footprints.js";
@@ -29,6 +31,8 @@ export interface PlannedNest {
 export const BUDGET: Budget = { operations: 30_000_000, milliseconds: 8000 };
 
 export function planNest(nest: Nest, budget: Budget = BUDGET): PlannedNest {
+  const irregular = irregularForm(nest.body);
+  if (irregular) return planIrregular(nest, irregular, budget);
   const { program: written, sourceUses } = toStatements(nest);
   checkLimits(written);
 

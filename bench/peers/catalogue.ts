@@ -34,7 +34,7 @@ export async function timePython(
   { file, script, env }: { file: string; script: string; env: NodeJS.ProcessEnv },
   job: { name: string; n: number } & Record<string, unknown>,
   rounds?: Rounds,
-  matrices: readonly Float64Array[] = flatInput(job.name as Case, job.n),
+  matrices: readonly (Float64Array | Int32Array)[] = flatInput(job.name as Case, job.n),
 ): Promise<Measured<PeerReport>> {
   const input = cachePath(`input-${process.pid}.f64`);
   try {

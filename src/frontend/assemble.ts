@@ -2,14 +2,16 @@
 import { ts } from "ts-morph";
 import { isData } from "../ir/expression.js";
 import { apply, namesIn, operandsOf } from "../ir/formula.js";
+import { irregularForm } from "../ir/irregular.js";
 import type { ArrayShape, Expression, Formula, NestNode } from "../ir/nest.js";
 import { requireIntegers } from "./affine.js";
 import { lengthAt } from "./cells.js";
 import { unflatten } from "./flat-arrays.js";
 import { findGrownShapes } from "./grown-shapes.js";
+import { regularise } from "./irregular.js";
 import { fromMonomials, monomialsOf } from "./polynomial.js";
 import type { References, Region } from "./references.js";
-import { refuse } from "./refusal.js";
+import { attempt, Refusal, refuse } from "./refusal.js";
 import type { NestSite, Result } from "./site.js";
 import { readStatements } from "./statements.js";
 import { isLoop, spanOf } from "./syntax.js";
@@ -23,7 +25,18 @@ export function readRegion(
   hoisted: readonly ts.Statement[],
   name: string,
 ): NestSite {
-  const t = new Translation(references, region);
+  const site = attempt(() => assemble(new Translation(references, region), hoisted, name));
+  if (!(site instanceof Refusal)) return site;
+  const mayBeIrregular = ["TW102", "TW103"].includes(site.diagnostic.code);
+  const retried = mayBeIrregular
+    ? attempt(() => assemble(new Translation(references, region, true), hoisted, name))
+    : site;
+  if (retried instanceof Refusal) throw site;
+  return retried;
+}
+
+function assemble(t: Translation, hoisted: readonly ts.Statement[], name: string): NestSite {
+  const { region } = t;
   const main = t.capture(() =>
     readStatements(
       t,
@@ -31,8 +44,9 @@ export function readRegion(
     ),
   ).nodes;
   const results = findResults(t);
-  const grown = findGrownShapes(t, main);
+  const grown = findGrownShapes(t, t.irregular ? regularise(t, main) : main);
   const flat = unflatten(t, dropDeadScalars(t, grown.body));
+  if (t.irregular && (grown.shapes.size > 0 || !irregularForm(flat.body))) refuse("TW102", t.site);
   for (const { array, subscripts } of nodesIn(flat.body).flatMap(accessesOf)) {
     subscripts.forEach(
       (one, level) =>
@@ -44,7 +58,7 @@ export function readRegion(
         ),
     );
   }
-  const tables = findTables(t, flat, grown.shapes.size === 0);
+  const tables = t.irregular ? new Map<SourceArray, Table>() : findTables(t, flat, grown.shapes.size === 0);
   const built = [...grown.shapes].map(([array, { extents, fill }]) => {
     tables.set(array, { fill });
     const linear = extents.map((extent) => linearise(t, extent));

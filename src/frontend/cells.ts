@@ -20,11 +20,13 @@ export function descend(view: View, subscript: Expression): View {
 /** The value of a cell, or the row itself. */
 export function contentOf(t: Translation, view: View, node: ts.Node): Value {
   if (!isCell(view)) return view;
-  const subscripts = view.subscripts.map(
-    (data): Subscript =>
-      subscriptFormula(t, view.array, data, node) ?? { data, ...(t.predicate && { when: t.predicate }) },
+  return scalar(cellType(view.array), load(view.array.name, anySubscripts(t, view, node)));
+}
+
+function anySubscripts(t: Translation, view: View, node: ts.Node): Subscript[] {
+  return view.subscripts.map(
+    (data) => subscriptFormula(t, view.array, data, node) ?? { data, ...(t.predicate && { when: t.predicate }) },
   );
-  return scalar(cellType(view.array), load(view.array.name, subscripts));
 }
 
 /** Only a flat array may have a product in its subscript: its dimensions are recovered once all are known. */
@@ -79,7 +81,10 @@ export function storeCell(t: Translation, view: View, value: Value, node: ts.Nod
   if (!isCell(view)) refuse("TW109", node);
   if (!t.frame.mayStore) refuse("TW106", node, "it stores into an array in the middle of an expression");
   if (view.array.element === "char") refuse("TW108", node);
-  const target = { array: view.array.name, subscripts: affineSubscripts(t, view, node) };
+  const target = {
+    array: view.array.name,
+    subscripts: (t.irregular ? anySubscripts : affineSubscripts)(t, view, node),
+  };
   t.emit(predicated(target, ofType(value, cellType(view.array), node).expression, t.predicate));
 }
 

@@ -9,6 +9,7 @@ import { assignVariable, contentOf, descend, lengthOf, ofType, retain } from "./
 import { constantOf } from "./constants.js";
 import { checkFloor, floorFromStart, floorFromTest, type DataFloor } from "./data-bounds.js";
 import { readTest, readView } from "./expressions.js";
+import { readDataLoop } from "./irregular.js";
 import { refuse } from "./refusal.js";
 import { assignedVariable, bind, mayExit, readDeclarations, readEffect, readStatements } from "./statements.js";
 import { plainElement, variablesAssignedIn } from "./statements.js";
@@ -72,6 +73,9 @@ export function readLoop(t: Translation, loop: ts.IterationStatement): void {
     loop.initializer !== undefined &&
     within(variable.node, spanOf(loop.initializer));
   const mayHaveFloor = isOwn && carried.size === 0 && others.length === 0;
+  if (t.irregular && mayHaveFloor && step === 1) {
+    if (readDataLoop(t, { variable, target, test }, () => readStatements(t, body))) return;
+  }
   const startsOnData = mayHaveFloor && step === 1 && !t.valueOf(variable);
   let floor: DataFloor | undefined;
   if (startsOnData) floor = floorFromStart(t, ofType(read(t, variable, target), "number", target).expression, target);

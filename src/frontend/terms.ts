@@ -1,6 +1,7 @@
 // Building and walking expressions and nodes of the IR.
-import { childrenOf, isData } from "../ir/expression.js";
+import { affineSubscripts, childrenOf, isData } from "../ir/expression.js";
 import { operandsOf } from "../ir/formula.js";
+import { boundLoads } from "../ir/irregular.js";
 import type { Access, Arithmetic, Comparison, Expression, Formula, NestNode, Subscript } from "../ir/nest.js";
 
 export const constant = (value: number | boolean): Expression => ({ kind: "constant", value });
@@ -99,10 +100,17 @@ export function rewrite(body: readonly NestNode[], changes: Rewrite): NestNode[]
   const value = (one: Expression): Expression =>
     term(one.kind === "load" ? { ...one, access: place(one.access) } : one);
   return mapNodes(body, (node) => {
-    if (node.kind === "loop") return [{ ...node, first: formula(node.first), last: formula(node.last) }];
+    if (node.kind === "loop") {
+      const { from, below } = node.data ?? {};
+      const data = from && { data: { from: mapTerms(from, value), below: below && mapTerms(below, value) } };
+      return [{ ...node, first: formula(node.first), last: formula(node.last), ...data }];
+    }
     if (node.kind === "branch") return [{ ...node, condition: formula(node.condition) }];
     if (node.kind === "row") return [{ ...node, subscripts: node.subscripts.map(formula) }];
-    return [{ ...node, target: place(node.target), value: mapTerms(node.value, value) }];
+    const subscripts = node.target.subscripts.map((one) =>
+      isData(one) ? { ...one, data: mapTerms(one.data, value) } : one,
+    );
+    return [{ ...node, target: place({ ...node.target, subscripts }), value: mapTerms(node.value, value) }];
   });
 }
 
@@ -115,13 +123,13 @@ export const indicesIn = (expression: Expression): string[] =>
 /** The accesses of this node itself, without those of its body. */
 export function accessesOf(node: NestNode): Access[] {
   if (node.kind === "assign") return [node.target, ...loadsIn(node.value)];
+  if (node.kind === "loop") return boundLoads(node);
   return node.kind === "row" ? [node] : [];
 }
 
 export function formulasOf(node: NestNode): Formula[] {
-  if (node.kind === "loop") return [node.first, node.last];
   if (node.kind === "branch") return [node.condition];
-  return accessesOf(node).flatMap(({ subscripts }) => subscripts.filter((one): one is Formula => !isData(one)));
+  return [...(node.kind === "loop" ? [node.first, node.last] : []), ...accessesOf(node).flatMap(affineSubscripts)];
 }
 
 export function depthOf(body: readonly NestNode[]): number {

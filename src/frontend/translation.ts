@@ -129,6 +129,8 @@ export class Translation {
   constructor(
     readonly references: References,
     readonly region: Region,
+    /** Whether the ends of loops and the subscripts of stores may come from data. */
+    readonly irregular = false,
   ) {}
 
   get frame(): Frame {

@@ -6,7 +6,7 @@ import type { Span } from "./diagnostic.js";
 
 export type { ArrayShape, Element, Formula };
 
-/** A subscript that depends on the data. Only loads have them, and only where the array has a length parameter. */
+/** A subscript that depends on the data. In a finished nest only loads have them, and only where the array has a length parameter. */
 export interface DataSubscript {
   readonly data: Expression;
   /** The source evaluates the load only where this boolean holds, so elsewhere the subscript may be out of bounds. */
@@ -53,6 +53,8 @@ export interface Loop {
   readonly first: Formula;
   readonly last: Formula;
   readonly step: number;
+  /** It runs only from `from` to below `below`, or else for `from` alone. Data outside `first` to `last` is a fault. */
+  readonly data?: { readonly from: Expression; readonly below?: Expression };
   readonly body: readonly NestNode[];
 }
 

@@ -1,5 +1,5 @@
 // The loops that scan one tile, in the order chosen for it and before vectors and addresses are made explicit.
-import { affineSubscripts, nodesOf } from "./expression.js";
+import { affineSubscripts, nodesOf, printExpression } from "./expression.js";
 import { mentions, printFormula, substitute } from "./formula.js";
 import type { Access, Expression, Formula } from "./nest.js";
 import type { Statement } from "./program.js";
@@ -14,6 +14,8 @@ export interface TileLoop {
   readonly below: Formula;
   readonly step: number;
   readonly role: Role;
+  /** Cells that hold the loop's real `from` and `below`, each of which must lie from 0 to `below`. */
+  readonly ends?: readonly [Expression, Expression];
   readonly body: readonly TileNode[];
 }
 
@@ -37,6 +39,8 @@ export interface TileRun extends Aliasing {
   readonly statement: Statement;
   /** The statement's counters in terms of the enclosing loops. */
   readonly counters: ReadonlyMap<string, Formula>;
+  /** Counters that have no loop: each is the value of a cell, which must lie from 0 to below `below`. */
+  readonly picks?: readonly { readonly counter: string; readonly value: Expression; readonly below: Formula }[];
 }
 
 export type TileNode = TileLoop | TileBranch | TileRun;
@@ -89,7 +93,8 @@ export function printTileCode(nodes: readonly TileNode[]): string[] {
       const otherwise = node.alternative.length > 0 ? ["else", ...indented(node.alternative)] : [];
       return [`if ${printFormula(node.condition)}`, ...indented(node.consequent), ...otherwise];
     }
-    const range = `${printFormula(node.from)} until ${printFormula(node.below)}${node.step > 1 ? ` by ${node.step}` : ""}`;
+    const ends = node.ends?.map((end) => printExpression(end)) ?? [printFormula(node.from), printFormula(node.below)];
+    const range = `${ends.join(" until ")}${node.step > 1 ? ` by ${node.step}` : ""}`;
     return [`${node.role === "serial" ? "" : `${node.role} `}for ${node.counter} in ${range}`, ...indented(node.body)];
   });
 }

@@ -16,6 +16,9 @@ export interface Width {
 
 const storesIn = (nodes: readonly TileNode[]) => runsIn(nodes).flatMap(({ statement }) => statement.stores);
 
+const loopsOverData = ({ body }: TileLoop): boolean =>
+  descendants(body).some((node) => node.kind === "loop" && node.ends !== undefined);
+
 export function oneLane(context: Context, nodes: readonly TileNode[]): Lanes {
   return { lane: narrowestLane(context.arrays, storesIn(nodes), ["i32"]), count: 1, counter: "", step: 0 };
 }
@@ -42,6 +45,8 @@ export function registerTile(
   if (!descendants(vector.body).some(({ kind }) => kind === "loop"))
     return { rows: canJam && !isLarge ? 2 : 1, vectors: isLarge ? 1 : 2 };
   const chains = Math.max(2, 2 ** Math.floor(Math.log2(target.vectorRegisters / 2 / stores.length)));
+  // Each block of columns reads and checks the data again, so the blocks are as wide as they can be.
+  if (loopsOverData(vector)) return { rows: 1, vectors: Math.min(chains, isLarge ? 2 : 8) };
   if (!canJam) return { rows: 1, vectors: Math.min(chains, target.vectorBytes > 16 ? 2 : 4) };
   // With AVX2's three-operand instructions, one store needs just four registers beside its twelve chains.
   if (target.vectorBytes === 32 && stores.length === 1 && !isLarge) return { rows: 6, vectors: 2 };
@@ -63,7 +68,14 @@ export function widthsOf(context: Context, vector: TileLoop, vectors: number): W
   const lanes = { lane, count: context.target.vectorBytes / LANE_BYTES[lane], counter, step };
   // Wide registers would leave long remainders to scalar code.
   const narrow = { lanes: { ...lanes, count: NARROW_VECTOR_BYTES / LANE_BYTES[lane] }, vectors: 1 };
-  const widths = [{ lanes, vectors }, { lanes, vectors: 1 }, narrow, single];
+  const halves = loopsOverData(vector) ? [4, 2].filter((count) => count < vectors) : [];
+  const widths = [
+    { lanes, vectors },
+    ...halves.map((count) => ({ lanes, vectors: count })),
+    { lanes, vectors: 1 },
+    narrow,
+    single,
+  ];
   return widths.filter((width, index) => index === 0 || columnsOf(width) < columnsOf(widths[index - 1]));
 }
 

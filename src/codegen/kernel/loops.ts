@@ -1,6 +1,6 @@
 // A tile's loops into kernel instructions, running independent iterations in step wherever their paths agree.
-import { mentions } from "../../ir/formula.js";
-import type { TileLoop, TileNode } from "../../ir/tile-code.js";
+import { mentions, sum } from "../../ir/formula.js";
+import { runsIn, type TileLoop, type TileNode } from "../../ir/tile-code.js";
 import {
   columnsOf,
   copiesOf,
@@ -15,13 +15,14 @@ import {
 import type { Context, Stride } from "./context.js";
 import { asContraction, emitContraction } from "./panels.js";
 import { emitReduction } from "./reductions.js";
-import { emitInnerLoop, emitRun } from "./runs.js";
+import { emitInnerLoop, emitRun, indexFromData } from "./runs.js";
 import { isUniform, withoutSliding } from "./uniform.js";
 
 /** `stride` is given inside loops that run in step. */
 export function emitNodes(context: Context, nodes: readonly TileNode[], stride?: Stride): void {
   const { builder } = context;
-  for (const node of nodes) {
+  for (const each of nodes) {
+    const node = each.kind === "loop" ? withEndsRead(context, each) : each;
     if (node.kind === "run") {
       emitRun(context, node, stride ?? oneAtATime(context, [node]));
     } else if (node.kind === "branch") {
@@ -35,6 +36,13 @@ export function emitNodes(context: Context, nodes: readonly TileNode[], stride?:
       else builder.loop(node, () => emitNodes(context, node.body, stride));
     }
   }
+}
+
+function withEndsRead(context: Context, loop: TileLoop): TileLoop {
+  if (!loop.ends) return loop;
+  const [run] = runsIn(loop.body);
+  const [from, below] = loop.ends.map((end) => indexFromData(context, run, end, sum(loop.below, 1)));
+  return { ...loop, from, below };
 }
 
 /** False, with nothing emitted, if `loop` has to run one iteration at a time. */

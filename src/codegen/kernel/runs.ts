@@ -1,11 +1,11 @@
 // Runs of statements, and innermost loops over them, whose accumulators stay in registers.
 import { accessKey, isData } from "../../ir/expression.js";
 import { mentions } from "../../ir/formula.js";
-import type { Access } from "../../ir/nest.js";
+import type { Access, Expression, Formula } from "../../ir/nest.js";
 import { readsOf, shapeOf, writesOf } from "../../ir/program.js";
 import { subscriptsIn, type TileLoop, type TileRun } from "../../ir/tile-code.js";
 import { ELEMENT_BYTES } from "../../runtime/plan.js";
-import type { Context, Copy, Stride } from "./context.js";
+import { ONE_COPY, type Context, type Copy, type Stride } from "./context.js";
 import { LANE_BYTES } from "./lanes.js";
 import { Values } from "./values.js";
 
@@ -17,7 +17,22 @@ export const cellKey = (run: TileRun, access: Access): string =>
     ? accessKey(access)
     : accessKey({ array: access.array, subscripts: subscriptsIn(run, access) });
 
-export function emitRun(context: Context, run: TileRun, stride: Stride, registers?: Registers): void {
+/** An index with the value of a cell that is the same in all lanes. */
+export function indexFromData(context: Context, run: TileRun, cell: Expression, below: Formula): string {
+  const lanes = { lane: "f64", count: 1, counter: "", step: 0 } as const;
+  const value = new Values(context, run, { lanes, copies: [ONE_COPY] }, ONE_COPY).number(cell);
+  return context.builder.checkedIndex(value, context.builder.index(below));
+}
+
+function withPicks(context: Context, run: TileRun): TileRun {
+  const counters = new Map(run.counters);
+  for (const { counter, value, below } of run.picks ?? [])
+    counters.set(counter, indexFromData(context, { ...run, counters }, value, below));
+  return { ...run, counters };
+}
+
+export function emitRun(context: Context, source: TileRun, stride: Stride, registers?: Registers): void {
+  const run = withPicks(context, source);
   for (const copy of stride.copies) {
     const held = registers?.get(copy);
     const values = new Values(context, run, stride, copy, (access) => held?.get(cellKey(run, access)));
@@ -90,7 +105,9 @@ export function accumulators(
     return (
       roundsInLanes &&
       stores.findIndex((other) => other.key === key) === index &&
-      !subscriptsIn(run, target).some((subscript) => mentions(subscript, loop.counter)) &&
+      ![loop, ...(run.picks ?? [])].some(({ counter }) =>
+        subscriptsIn(run, target).some((one) => mentions(one, counter)),
+      ) &&
       stores.every((other) => other.target.array !== target.array || other.key === key) &&
       ofArray.some((load) => load.key === key) &&
       ofArray.every(isHarmless)

@@ -1,55 +1,62 @@
 // Products with a sparse operand. Cells that are not stored add no term; the others come in ascending order.
+import { addSparseProduct, addSparseProductTransposed } from "../../../generated/sparse.js";
 import { checkProduct } from "../shape.js";
 import { RowWriter, type Csr } from "./csr.js";
-import { byRows, newPanel, stepsOf, strideOf, type Panel } from "./panel.js";
+import { byRows, clonePanel, stepsOf, strideOf, type Panel } from "./panel.js";
+
+/** The entries in a slice of rows. They stay in the last cache from one half of a Gramian product to the other. */
+const SLICE_ENTRIES = 2 ** 20;
+/** Each slice copies B and C, so it has at least this many entries for each of their rows. */
+const ENTRIES_PER_COLUMN = 64;
+
+function addWith(kernel: typeof addSparseProduct, target: Panel, sparse: Csr, dense: Panel): void {
+  const { rows, rowStarts, columnIndices, values } = sparse;
+  const right = byRows(dense);
+  // The kernels reach only whole rows through the indices, and a view's last row may be cut short.
+  const b = right.cells.length < right.rows * strideOf(right) ? clonePanel(right) : right;
+  kernel(target.cells, strideOf(target), rowStarts, columnIndices, values, b.cells, strideOf(b), rows, b.columns);
+}
 
 /** C += S·B. Here and below, C is not transposed and overlaps no operand. */
 export function addSparseTimesDense(target: Panel, sparse: Csr, dense: Panel): void {
   checkProduct(sparse, dense, target);
-  const { rows, rowStarts, columnIndices, values } = sparse;
-  const right = byRows(dense);
-  const [c, cStride, b, bStride, columns] = [
-    target.cells,
-    strideOf(target),
-    right.cells,
-    strideOf(right),
-    right.columns,
-  ];
-  for (let i = 0; i < rows; i++) {
-    for (let at = rowStarts[i]; at < rowStarts[i + 1]; at++) {
-      const k = columnIndices[at];
-      const value = values[at];
-      for (let j = 0; j < columns; j++) c[i * cStride + j] += value * b[k * bStride + j];
-    }
-  }
+  addWith(addSparseProduct, target, sparse, dense);
 }
 
 /** C += Sᵀ·B */
 export function addSparseTransposedTimesDense(target: Panel, sparse: Csr, dense: Panel): void {
   checkProduct({ rows: sparse.columns, columns: sparse.rows }, dense, target);
-  const { rows, rowStarts, columnIndices, values } = sparse;
+  addWith(addSparseProductTransposed, target, sparse, dense);
+}
+
+/** C += Sᵀ·(S·B) in one pass over the rows of S, with the bits of the two products. */
+export function addSparseGramianTimesDense(target: Panel, sparse: Csr, dense: Panel): void {
+  checkProduct(sparse, dense);
+  checkProduct({ rows: sparse.columns, columns: sparse.columns }, dense, target);
   const right = byRows(dense);
-  const [c, cStride, b, bStride, columns] = [
-    target.cells,
-    strideOf(target),
-    right.cells,
-    strideOf(right),
-    right.columns,
-  ];
-  for (let k = 0; k < rows; k++) {
-    for (let at = rowStarts[k]; at < rowStarts[k + 1]; at++) {
-      const i = columnIndices[at];
-      const value = values[at];
-      for (let j = 0; j < columns; j++) c[i * cStride + j] += value * b[k * bStride + j];
-    }
+  let cells = new Float64Array(0);
+  for (const slice of slicesOf(sparse, Math.max(SLICE_ENTRIES, ENTRIES_PER_COLUMN * sparse.columns))) {
+    const size = slice.rows * right.columns;
+    cells = size > cells.length ? new Float64Array(size) : cells.fill(0, 0, size);
+    const image = { rows: slice.rows, columns: right.columns, cells };
+    addSparseTimesDense(image, slice, right);
+    addSparseTransposedTimesDense(target, slice, image);
   }
 }
 
-/** C += Sᵀ·(S·B), without forming SᵀS. */
-export function addSparseGramianTimesDense(target: Panel, sparse: Csr, dense: Panel): void {
-  const image = newPanel(sparse.rows, dense.columns);
-  addSparseTimesDense(image, sparse, dense);
-  addSparseTransposedTimesDense(target, sparse, image);
+/** Runs of rows with about so many entries, which they share with the whole. */
+function* slicesOf({ rows, columns, rowStarts, columnIndices, values }: Csr, entries: number): Generator<Csr> {
+  for (let first = 0, end = 0; first < rows; first = end) {
+    const from = rowStarts[first];
+    while (end < rows && rowStarts[end] - from < entries) end++;
+    yield {
+      rows: end - first,
+      columns,
+      rowStarts: rowStarts.subarray(first, end + 1).map((start) => start - from),
+      columnIndices: columnIndices.subarray(from, rowStarts[end]),
+      values: values.subarray(from, rowStarts[end]),
+    };
+  }
 }
 
 /** C += A·S */
