@@ -5,6 +5,7 @@ import type { Dataset } from "../../../runtime/dataset/dataset.js";
 import type { Engine } from "../../../runtime/dataset/engine.js";
 import { headerInHead } from "../../matrix-market.js";
 import { openTextFile } from "../../text-file.js";
+import { itemsIn, NpyStream } from "../numpy/npy.js";
 import type { Format } from "../options.js";
 import type { Source, Summary } from "../source.js";
 import { Role } from "../table/clean-row.js";
@@ -12,7 +13,7 @@ import { layOut, planOf } from "../table/layout.js";
 import { noteTotals } from "../table/read.js";
 import { openTableText } from "../table/text.js";
 import { afterLines, type Ranges, rangesOf } from "./ranges.js";
-import { type Batch, readTextPart, seesFile, surveyText, type TextParts } from "./tasks.js";
+import { type Batch, readArrayPart, readTextPart, seesFile, surveyText, type TextParts } from "./tasks.js";
 
 export interface Content extends Summary {
   readonly batches: Dataset<Batch>;
@@ -75,7 +76,20 @@ const splitMarket: Splitter = async (source, engine) => {
   return dense ? { rows, columns, batches, byColumn: true } : { rows, columns, batches, entries: mirror === 0 ? lines : 2 * lines };
 };
 
-const SPLITTERS: Partial<Record<Format, Splitter>> = { csv: splitTable, tsv: splitTable, mtx: splitMarket };
+const splitArray: Splitter = async ({ path, bytes, mostBytes, onNote }, engine) => {
+  const stream = new NpyStream(bytes, { path }, mostBytes);
+  const header = await stream.header();
+  const dtype = stream.check(header);
+  const { shape, offset, fortranOrder } = header;
+  if (shape.length !== 2 || dtype.structured) return "it is not a plain array of two dimensions";
+  if (offset + itemsIn(shape) * dtype.itemBytes !== mostBytes) return "its length is not that of its array";
+  if (/[iu]8|f1[26]/.test(dtype.fields[0].type)) onNote(`values of ${path} with more than 53 bits are rounded to doubles`);
+  const ranges = rangesOf(resolve(path), offset, mostBytes);
+  const batches = engine.generate(ranges.count, readArrayPart, { ...ranges, dtype }).named("read array");
+  return { rows: shape[0], columns: shape[1], byColumn: fortranOrder, batches };
+};
+
+const SPLITTERS: Partial<Record<Format, Splitter>> = { csv: splitTable, tsv: splitTable, mtx: splitMarket, npy: splitArray };
 
 /** It reads nothing of a pipe, which could not be opened again. */
 export async function splitFile(source: Source, format: Format, engine: Engine): Promise<Content | string> {

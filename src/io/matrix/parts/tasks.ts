@@ -5,8 +5,9 @@ import { overlaps } from "../../../linalg/distributed/layouts/regrid.js";
 import type { Pair } from "../../../runtime/dataset/keys.js";
 import { libraryTask } from "../../../runtime/dataset/library-tasks.js";
 import { required } from "../../../runtime/host.js";
+import { decodeItems, type Dtype } from "../numpy/dtype.js";
 import { afterEmptyCells, type RowPlan, scanRow } from "../table/clean-row.js";
-import { linesOf, type Ranges } from "./ranges.js";
+import { chunksOf, linesOf, type Ranges, startOfPart } from "./ranges.js";
 
 const BATCH_NUMBERS = 3 << 17;
 
@@ -96,6 +97,18 @@ export const readTextPart = libraryTask(
     if (first !== starts[part + 1] * plan.columns) throw new Error(`${parts.path} changed while it was being read`);
   },
 );
+
+export const readArrayPart = libraryTask("files.readArray", function* (part: number, parts: Ranges & { dtype: Dtype }): Iterable<Batch> {
+  const { path, dtype } = parts;
+  const { itemBytes, fields } = dtype;
+  const [start, end] = [part, part + 1].map((at) => startOfPart(parts, at, itemBytes));
+  let first = ((start - parts.start) / itemBytes) * fields.length;
+  for (const chunk of chunksOf(path, start, end, itemBytes * Math.ceil(BATCH_NUMBERS / fields.length))) {
+    const numbers = decodeItems(chunk, dtype);
+    yield { first, numbers };
+    first += numbers.length;
+  }
+});
 
 export const cutCells = libraryTask(
   "files.cutCells",
