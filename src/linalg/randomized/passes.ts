@@ -2,6 +2,7 @@
 import type { Broadcast } from "../../runtime/dataset/broadcast.js";
 import type { Pair } from "../../runtime/dataset/keys.js";
 import { libraryTask } from "../../runtime/dataset/library-tasks.js";
+import { addSparseGramianTimesDense } from "../core/sparse-products.js";
 import { qr } from "../decompositions/qr.js";
 import { blockOfMatrix, matrixOfBlock } from "../distributed/block-matrix.js";
 import type { Block, BlockKey, DenseBlock } from "../distributed/blocks.js";
@@ -106,8 +107,13 @@ const moments: Pass<null, Block> = {
 
 /** Aᵀ(AB) */
 const gramian: Pass<Block, Block> = {
-  add: (total, band, right) =>
-    addProduct(total ?? undefined, [band, true], [addProduct(undefined, [band, false], [right, false]), false]),
+  add(total, band, right) {
+    const sum = (total ?? zeroBlock(right.rows, right.columns, false)) as DenseBlock;
+    if (!isSparseBlock(band))
+      return addProduct(sum, [band, true], [addProduct(undefined, [band, false], [right, false]), false]);
+    addSparseGramianTimesDense(sum, band, right as DenseBlock);
+    return sum;
+  },
   merge: addTo,
 };
 

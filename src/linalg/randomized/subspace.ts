@@ -34,7 +34,7 @@ const DAMPED = 0.9;
 const RESOLVED = 1e-6;
 
 function plusMultiples(image: Matrix, a: number, basis: Matrix, b: number, previous: Matrix = basis): Matrix {
-  const [cells, x, y] = [image.cells(), basis.cells(), previous.cells()];
+  const [cells, x, y] = [image, basis, previous].map((matrix) => matrix.toDense().cells());
   for (let at = 0; at < cells.length; at++) cells[at] += a * x[at] + b * y[at];
   return new DenseMatrix(image.rows, image.columns, cells);
 }
@@ -74,7 +74,7 @@ function* iterate(
 /** Makes the largest cell of each column positive. */
 function withFixedSigns(vectors: Matrix): Matrix {
   const largest = new Float64Array(vectors.columns);
-  const cells = vectors.cells();
+  const cells = vectors.toDense().cells();
   for (let at = 0; at < cells.length; at++) {
     const column = at % largest.length;
     // Of cells that differ only by rounding the first counts, so that storage and layout do not change a sign.
