@@ -78,8 +78,7 @@ export async function factorize<Name extends string>(
     checkCount(input, "--rank", rank, Math.min(rows, columns));
     const findings = await withProgress(method.title, (update) => {
       // An engine shows its own progress.
-      const onProgress =
-        "engine" in input.matrix ? undefined : (done: number, total: number): void => update(done / total);
+      const onProgress = "engine" in input.matrix ? undefined : update;
       return method.compute(input, { rank, seed, oversampling, powerIterations, onProgress });
     }).catch((error: unknown) => Promise.reject(blameFile(error, path)));
     const heading = `${describeMatrix(input.matrix)}, at rank ${rank}`;
