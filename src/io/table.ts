@@ -7,6 +7,7 @@ import { type Line, type TextFile, words } from "./text-file.js";
 const DELIMITERS = ["\t", ";", "|", ",", " "];
 /** Excel's way to name the delimiter. */
 const DELIMITER_LINE = /^"?sep=(.)"?\s*$/i;
+const SPREADSHEET_ERROR = /^\s*#(?:N\/A|NAME\?|[A-Z/0]+!)/;
 const MOST_LINES_IN_A_ROW = 100;
 
 export interface TableOptions {
@@ -104,7 +105,7 @@ export class RowSplitter {
 
   private isComment({ number, text }: Line): boolean {
     if (number === 1 && DELIMITER_LINE.test(text)) return true;
-    if (!/^\s*[#%]/.test(text)) return false;
+    if (!/^\s*[#%]/.test(text) || SPREADSHEET_ERROR.test(text)) return false;
     if (this.comments !== undefined) return this.comments;
     const couldBeRow = /^[#%][^\s#%]/.test(text) && this.firstWidth !== undefined;
     if (!couldBeRow || this.split(text)?.length !== this.firstWidth) return true;

@@ -27,13 +27,15 @@ test("scanned numbers are rounded as Number rounds them", () => {
     texts.push(String(value), value.toExponential(18), value.toPrecision(1 + (count % 30)));
   }
   const into = new Float64Array(1);
-  const isRight = (text: string) => scanNumber(Buffer.from(`${text}\n`), 0, 46, into, 0) === text.length && Object.is(into[0], Number(text));
+  const isRight = (text: string) =>
+    scanNumber(Buffer.from(`${text}\n`), 0, 46, into, 0) === text.length && Object.is(into[0], Number(text));
   expect(texts.filter((text) => !isRight(text))).toEqual([]);
 });
 
 const CLEAN = ",a,b\nx,1.5,2\nJosé,-3,4000.25\n";
 const SAVED = {
   clean: CLEAN,
+  units: CLEAN.replace("\n", "\n,(m),(kg)\n"),
   "mark and CRLF": `\ufeff${CLEAN.replaceAll("\n", "\r\n")}`,
   CR: CLEAN.replaceAll("\n", "\r"),
   "UTF-16": Buffer.from(`\ufeff${CLEAN}`, "utf16le"),
@@ -44,6 +46,7 @@ const SAVED = {
   "R's header": "a b\nx  1.5 2\nJosé -3\t4000.25\n",
 };
 const REFUSED = [
+  ["#DIV/0!,2\n3,4\n5,6\n", 1, 1, "--missing"],
   ["a,b\n1,2\n3,\n5,6\n", 3, 2, "--missing"],
   ["1,2\n3,4\n5,6,7\n", 3, 3, "--delimiter"],
   ["1,2\n3\n5,6\n", 2, 2, "--delimiter"],
@@ -60,7 +63,10 @@ describe("tables", () => {
   });
 
   test.each(REFUSED)("refuses %j", async (content, line, column, flag) => {
-    await expect(readMatrix(save(content))).rejects.toMatchObject({ place: { line, column }, help: expect.stringContaining(flag) });
+    await expect(readMatrix(save(content))).rejects.toMatchObject({
+      place: { line, column },
+      help: expect.stringContaining(flag),
+    });
   });
 
   test.each([
@@ -78,7 +84,8 @@ describe("tables", () => {
 describe("readDistributed", () => {
   const engine = threads({ memoryLimit: 2 ** 22 });
   afterAll(() => engine.close());
-  const lines = (count: number, line: (at: number) => string) => Array.from({ length: count }, (_, at) => `${line(at)}\n`).join("");
+  const lines = (count: number, line: (at: number) => string) =>
+    Array.from({ length: count }, (_, at) => `${line(at)}\n`).join("");
   const table = `Title\n,a,b\n${lines(20_000, (at) => `r${at},${random()},${at}`)}`;
   const index = () => 1 + Math.floor(random() * 50);
   const market = `%%MatrixMarket matrix coordinate real symmetric\n50 50 9000\n${lines(9000, () => `${index()} ${index()} ${random()}`)}`;
@@ -101,6 +108,8 @@ describe("readDistributed", () => {
     await compare(join(folder, "a.npy"), true);
   });
   test("errors name the line of the whole file", async () => {
-    await expect(readDistributed(save(`${table}last,x,1\n`), { engine })).rejects.toMatchObject({ place: { line: 20_003, column: 2 } });
+    await expect(readDistributed(save(`${table}last,x,1\n`), { engine })).rejects.toMatchObject({
+      place: { line: 20_003, column: 2 },
+    });
   });
 });

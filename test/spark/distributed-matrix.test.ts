@@ -1,6 +1,8 @@
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { DistributedMatrix, threads, type Engine } from "../../src/index.js";
+import { readDistributed } from "../../src/io/matrix/distributed.js";
 import { checkRandomExpression } from "../linalg/random-expressions.js";
 import { scratchFolder } from "../scratch.js";
 import { describeSpark, sharedSpark } from "./engine.js";
@@ -11,6 +13,14 @@ describeSpark("expressions of distributed matrices on Spark", () => {
   test.each([3, 7])("random expression %i has one value", async (seed) =>
     checkRandomExpression(await onSpark(), seed, 2),
   );
+
+  test("executors read their own parts of a table", async () => {
+    const rows = Array.from({ length: 100 }, (_, row) => [row / 7, Math.sqrt(row)]);
+    const path = join(scratchFolder(), "table.csv");
+    writeFileSync(path, `a,b\n${rows.join("\n")}`);
+    const { matrix, columnNames, notes } = await readDistributed(path, { engine: await onSpark() });
+    expect([await matrix.toArray(), columnNames, notes]).toEqual([rows, ["a", "b"], []]);
+  });
 
   test("users' functions, row keys, a checkpoint and statistics give the bits of threads", async () => {
     async function compute(engine: Engine) {

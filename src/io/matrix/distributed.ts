@@ -36,10 +36,15 @@ async function store(content: Content, notes: string[], transpose = false): Prom
   const stored = asStored(content);
   const matrix = await (transpose === (content.byColumn ?? false) ? stored : stored.T.toLayout("rows")).checkpoint();
   const { rowNames, columnNames } = content;
-  return transpose ? { matrix, rowNames: columnNames, columnNames: rowNames, notes } : { matrix, rowNames, columnNames, notes };
+  return transpose
+    ? { matrix, rowNames: columnNames, columnNames: rowNames, notes }
+    : { matrix, rowNames, columnNames, notes };
 }
 
-export async function readDistributed(path: string, options: ReadDistributedOptions = {}): Promise<DistributedMatrixFile> {
+export async function readDistributed(
+  path: string,
+  options: ReadDistributedOptions = {},
+): Promise<DistributedMatrixFile> {
   const { engine = defaultEngine(), transpose, onProgress } = options;
   const notes: string[] = [];
   const onNote = (note: string): void => void notes.push(note);

@@ -16,7 +16,8 @@ function fillPower(power: number, at: number): void {
   const shift = power < 0 ? 128 - Math.floor(power * Math.log2(10)) : 0;
   const scaled = power < 0 ? (1n << BigInt(shift)) / 10n ** BigInt(-power) : 10n ** BigInt(power);
   const high = Number(scaled);
-  const unscale = (value: number): number => value / Number(1n << BigInt(shift >> 1)) / Number(1n << BigInt(shift - (shift >> 1)));
+  const unscale = (value: number): number =>
+    value / Number(1n << BigInt(shift >> 1)) / Number(1n << BigInt(shift - (shift >> 1)));
   powers[at] = unscale(high);
   powers[at + 1] = unscale(Number(scaled - BigInt(high)));
 }

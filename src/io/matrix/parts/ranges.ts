@@ -30,7 +30,7 @@ export function* chunksOf(path: string, start: number, end: number, size = CHUNK
   try {
     for (let at = start; at < end; at += size) {
       const chunk = Buffer.allocUnsafeSlow(Math.min(size, end - at));
-      for (let filled = 0; filled < chunk.length; ) {
+      for (let filled = 0; filled < chunk.length;) {
         const count = readSync(file, chunk, filled, chunk.length - filled, at + filled);
         if (count === 0) throw new Error(`${path} changed while it was being read`);
         filled += count;

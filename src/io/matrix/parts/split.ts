@@ -36,7 +36,10 @@ function rangesAfter({ path, start, mostBytes }: Source, lines: number): Ranges 
   return rangesOf(resolve(path), afterLines(path, mark, mostBytes, lines), mostBytes);
 }
 
-async function scanText(parts: TextParts, engine: Engine): Promise<{ lines: number; names: string[]; batches: Dataset<Batch> } | undefined> {
+async function scanText(
+  parts: TextParts,
+  engine: Engine,
+): Promise<{ lines: number; names: string[]; batches: Dataset<Batch> } | undefined> {
   const surveys = await engine.generate(parts.count, surveyText, parts).named("count lines").collect();
   if (!surveys.every(({ clean }) => clean)) return undefined;
   const starts = [0];
@@ -54,26 +57,39 @@ const splitTable: Splitter = async (source, engine) => {
   if (!scanned) return ODD_LINES;
   const rowNames = plan.roles.includes(Role.name) ? scanned.names : undefined;
   noteTotals(rowNames, source);
-  return { rows: scanned.lines, columns: plan.columns, rowNames, columnNames: layout.columnNames, batches: scanned.batches };
+  return {
+    rows: scanned.lines,
+    columns: plan.columns,
+    rowNames,
+    columnNames: layout.columnNames,
+    batches: scanned.batches,
+  };
 };
 
 const splitMarket: Splitter = async (source, engine) => {
   if (!isPlainText(source)) return ODD_TEXT;
   const { path, start, options } = source;
-  const header = headerInHead(await openTextFile(path, {}, Readable.from([start.subarray(0, start.lastIndexOf(10) + 1 || undefined)])));
+  const header = headerInHead(
+    await openTextFile(path, {}, Readable.from([start.subarray(0, start.lastIndexOf(10) + 1 || undefined)])),
+  );
   if (!header) return "its size line is far from the top";
   const { rows, columns, layout, field, symmetry, place } = header;
   const dense = layout === "array";
   if (dense && symmetry !== "general") return "it holds one triangle of an array";
   if (Math.max(rows, columns) >= 2 ** 31 || 2 * header.entries > source.mostBytes) return "its sizes are out of range";
-  const roles = Uint8Array.from([...(dense ? [] : [Role.index, Role.index]), ...(field === "pattern" ? [] : [Role.value])]);
+  const roles = Uint8Array.from([
+    ...(dense ? [] : [Role.index, Role.index]),
+    ...(field === "pattern" ? [] : [Role.value]),
+  ]);
   const plan = { delimiter: 32, mark: (options.decimal ?? ".").charCodeAt(0), roles, columns: roles.length };
   const mirror = { general: 0, symmetric: 1, "skew-symmetric": -1 }[symmetry];
   const entries = dense ? undefined : { rows, columns, mirror };
   const scanned = await scanText({ ...rangesAfter(source, place.line!), plan, entries }, engine);
   if (scanned?.lines !== header.entries) return ODD_LINES;
   const { batches, lines } = scanned;
-  return dense ? { rows, columns, batches, byColumn: true } : { rows, columns, batches, entries: mirror === 0 ? lines : 2 * lines };
+  return dense
+    ? { rows, columns, batches, byColumn: true }
+    : { rows, columns, batches, entries: mirror === 0 ? lines : 2 * lines };
 };
 
 const splitArray: Splitter = async ({ path, bytes, mostBytes, onNote }, engine) => {
@@ -83,13 +99,19 @@ const splitArray: Splitter = async ({ path, bytes, mostBytes, onNote }, engine) 
   const { shape, offset, fortranOrder } = header;
   if (shape.length !== 2 || dtype.structured) return "it is not a plain array of two dimensions";
   if (offset + itemsIn(shape) * dtype.itemBytes !== mostBytes) return "its length is not that of its array";
-  if (/[iu]8|f1[26]/.test(dtype.fields[0].type)) onNote(`values of ${path} with more than 53 bits are rounded to doubles`);
+  if (/[iu]8|f1[26]/.test(dtype.fields[0].type))
+    onNote(`values of ${path} with more than 53 bits are rounded to doubles`);
   const ranges = rangesOf(resolve(path), offset, mostBytes);
   const batches = engine.generate(ranges.count, readArrayPart, { ...ranges, dtype }).named("read array");
   return { rows: shape[0], columns: shape[1], byColumn: fortranOrder, batches };
 };
 
-const SPLITTERS: Partial<Record<Format, Splitter>> = { csv: splitTable, tsv: splitTable, mtx: splitMarket, npy: splitArray };
+const SPLITTERS: Partial<Record<Format, Splitter>> = {
+  csv: splitTable,
+  tsv: splitTable,
+  mtx: splitMarket,
+  npy: splitArray,
+};
 
 /** It reads nothing of a pipe, which could not be opened again. */
 export async function splitFile(source: Source, format: Format, engine: Engine): Promise<Content | string> {

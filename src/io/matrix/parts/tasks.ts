@@ -35,7 +35,7 @@ function* scanPart(parts: TextParts, part: number, names?: string[]): Iterable<F
   const numbers = new Float64Array(plan.columns * Math.ceil(BATCH_NUMBERS / plan.columns));
   let filled = 0;
   for (const bytes of linesOf(parts, part)) {
-    for (let at = 0; at < bytes.length; ) {
+    for (let at = 0; at < bytes.length;) {
       const next = scanRow(bytes, at, plan, numbers, filled, names);
       at = next < 0 ? afterEmptyCells(bytes, at, plan.delimiter) : next;
       if (at < 0) return yield undefined;
@@ -98,17 +98,20 @@ export const readTextPart = libraryTask(
   },
 );
 
-export const readArrayPart = libraryTask("files.readArray", function* (part: number, parts: Ranges & { dtype: Dtype }): Iterable<Batch> {
-  const { path, dtype } = parts;
-  const { itemBytes, fields } = dtype;
-  const [start, end] = [part, part + 1].map((at) => startOfPart(parts, at, itemBytes));
-  let first = ((start - parts.start) / itemBytes) * fields.length;
-  for (const chunk of chunksOf(path, start, end, itemBytes * Math.ceil(BATCH_NUMBERS / fields.length))) {
-    const numbers = decodeItems(chunk, dtype);
-    yield { first, numbers };
-    first += numbers.length;
-  }
-});
+export const readArrayPart = libraryTask(
+  "files.readArray",
+  function* (part: number, parts: Ranges & { dtype: Dtype }): Iterable<Batch> {
+    const { path, dtype } = parts;
+    const { itemBytes, fields } = dtype;
+    const [start, end] = [part, part + 1].map((at) => startOfPart(parts, at, itemBytes));
+    let first = ((start - parts.start) / itemBytes) * fields.length;
+    for (const chunk of chunksOf(path, start, end, itemBytes * Math.ceil(BATCH_NUMBERS / fields.length))) {
+      const numbers = decodeItems(chunk, dtype);
+      yield { first, numbers };
+      first += numbers.length;
+    }
+  },
+);
 
 export const cutCells = libraryTask(
   "files.cutCells",
@@ -132,7 +135,10 @@ export const joinCells = libraryTask(
 /** One array of entries for each block, with rows counted from the block's first. */
 export const cutEntries = libraryTask(
   "files.cutEntries",
-  function* ({ numbers }: Batch, { grid: { rows, blockRows } }: { grid: Grid }): Iterable<Pair<BlockKey, Float64Array>> {
+  function* (
+    { numbers }: Batch,
+    { grid: { rows, blockRows } }: { grid: Grid },
+  ): Iterable<Pair<BlockKey, Float64Array>> {
     const starts = new Int32Array(Math.ceil(rows / blockRows) + 1);
     for (let at = 0; at < numbers.length; at += 3) starts[Math.floor(numbers[at] / blockRows) + 1] += 3;
     for (let block = 1; block < starts.length; block++) starts[block] += starts[block - 1];

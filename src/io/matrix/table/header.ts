@@ -28,7 +28,14 @@ export interface Top {
 
 /** Such as `150,4,setosa,versicolor,virginica`: the sizes, and then the names of classes. */
 const statesSizes = ({ cells }: Row, width: number): boolean =>
-  isWhole(cells[0]) && cells[1] === String(width - 1) && cells.length > 2 && cells.slice(2).every((cell) => isText(cell));
+  isWhole(cells[0]) &&
+  cells[1] === String(width - 1) &&
+  cells.length > 2 &&
+  cells.slice(2).every((cell) => isText(cell));
+
+/** Such as `,(kg),(m)` or `name,-,-`, below the names. */
+const holdsUnits = ({ cells }: Row): boolean =>
+  cells.length > 1 && cells.slice(1).every((cell) => /^(?:[-–]?|\(.*\)|\[.*\])$/.test(cell));
 
 /** Whether a row that holds numbers, and is as wide as the data, names the columns all the same. */
 function namesColumns(row: Row, below: readonly Row[], path: string): boolean {
@@ -49,15 +56,24 @@ function namesColumns(row: Row, below: readonly Row[], path: string): boolean {
   const years = labels.every((cell) => /^(19|20)\d\d$/.test(cell));
   const positions = labels.length > 2 && labels.every((cell, at) => cell === String(at));
   const unlike = years ? !below.some(({ cells: other }) => /^(19|20)\d\d$/.test(other.at(-1)!)) : !below.some(rising);
-  if (labels.length < 2 || !countsUp(labels) || !unlike || !(years || positions || (named && labels.length > 4))) return false;
-  throw new FileError({ path, line, column: first + 1 }, `${quote(cells.join(" "))} could be names or data`, HEADER_HELP);
+  if (labels.length < 2 || !countsUp(labels) || !unlike || !(years || positions || (named && labels.length > 4)))
+    return false;
+  throw new FileError(
+    { path, line, column: first + 1 },
+    `${quote(cells.join(" "))} could be names or data`,
+    HEADER_HELP,
+  );
 }
 
 export function findTop(head: readonly Row[], { path, options, onNote }: Source): Top {
   const numeric = head.filter(({ cells }) => cells.some(isNumeric));
   if (numeric.length === 0) {
     const reason = "no numbers were found in the first rows";
-    throw new FileError({ path, line: head[0]?.line }, reason, "check the file, or name its --delimiter or --skip-rows");
+    throw new FileError(
+      { path, line: head[0]?.line },
+      reason,
+      "check the file, or name its --delimiter or --skip-rows",
+    );
   }
   const width = commonest(numeric.map(({ cells }) => cells.length)).value;
   // A row of another width is a title, unless it looks like data: then it is ragged, and is refused later.
@@ -71,24 +87,38 @@ export function findTop(head: readonly Row[], { path, options, onNote }: Source)
   if (start < 0) start = head.indexOf(numeric[0]);
   const above = start > 0 && !statesSizes(head[start - 1], width) ? head[start - 1] : undefined;
   const filled = above?.cells.filter((cell) => cell !== "").length ?? 0;
-  const isTitle = filled === 1 && width > 1 && above!.cells.length < width && !(width === 2 && isTextColumn(numeric, 0));
+  const isTitle =
+    filled === 1 && width > 1 && above!.cells.length < width && !(width === 2 && isTextColumn(numeric, 0));
   let header: Row | undefined;
   if (options.header === false) {
     if (above?.cells.length === width) start--;
   } else if (above && !isTitle && above.cells.length >= width - 1) {
-    header = above;
-  } else if (options.header || (head[start].cells.length === width && namesColumns(head[start], head.slice(start + 1), path))) {
+    const higher = head[start - 2];
+    header = higher?.cells.length >= above.cells.length && holdsUnits(above) ? higher : above;
+  } else if (
+    options.header ||
+    (head[start].cells.length === width && namesColumns(head[start], head.slice(start + 1), path))
+  ) {
     header = head[start++];
   }
   const skipped = head.slice(0, start).filter((row) => row !== header);
   for (const { line, cells } of skipped) {
-    if (cells.length === width && cells.every((cell) => isMissing(cell))) {
-      throw new FileError({ path, line, column: 1 }, "every value of this row is missing", "remove it, or pass --skip-rows");
+    if (cells.length === width && !holdsUnits({ line, cells }) && cells.every((cell) => isMissing(cell))) {
+      throw new FileError(
+        { path, line, column: 1 },
+        "every value of this row is missing",
+        "remove it, or pass --skip-rows",
+      );
     }
     onNote(`${path}:${line}: skipped ${quote(cells.join(" "))}, which is neither data nor the names of the columns`);
   }
   const body = head.slice(start);
-  if (body.length === 0) throw new FileError({ path, line: header?.line }, "no rows follow the header", "check the file, or pass --no-header");
+  if (body.length === 0)
+    throw new FileError(
+      { path, line: header?.line },
+      "no rows follow the header",
+      "check the file, or pass --no-header",
+    );
   // Empty cells at the ends of rows hide the last columns, which a header or a full row shows.
   return { header, body, width: Math.max(width, header?.cells.length ?? 0) };
 }

@@ -66,9 +66,14 @@ export function layOut({ head, delimiter }: TableText, source: Source): Layout {
   }
   const values = fieldsOf(Role.value);
   const place = { path, line: body[0].line };
-  if (values.length === 0) throw new FileError(place, "no column of numbers is left", "check --delimiter, --row-names and --drop-columns");
+  if (values.length === 0)
+    throw new FileError(place, "no column of numbers is left", "check --delimiter, --row-names and --drop-columns");
   if (triplets && values.length !== 3) {
-    throw new FileError(place, `triplets have 3 columns, not ${values.length}`, "leave out the others with --drop-columns");
+    throw new FileError(
+      place,
+      `triplets have 3 columns, not ${values.length}`,
+      "leave out the others with --drop-columns",
+    );
   }
   if (!triplets && options.triplets === undefined && !fieldNames && width === 3 && values.length === 3) {
     const indices = body.every(({ cells }) => /^\d+,\d+$/.test(`${cells[0]},${cells[1]}`));

@@ -11,7 +11,8 @@ const BATCH_CELLS = 1 << 16;
 
 export function noteTotals(rowNames: readonly string[] | undefined, { path, onNote }: Source): void {
   const last = rowNames?.at(-1) ?? "";
-  if (/^(grand )?(totals?|sum)\b/i.test(last)) onNote(`${path}: the last row, ${quote(last)}, is read as data; remove it if it sums the others`);
+  if (/^(grand )?(totals?|sum)\b/i.test(last))
+    onNote(`${path}: the last row, ${quote(last)}, is read as data; remove it if it sums the others`);
 }
 
 export const readTable: FormatReader = async (source, sink) => {

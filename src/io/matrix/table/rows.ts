@@ -21,19 +21,24 @@ export async function walkRows(text: TableText, layout: Layout, source: Source, 
   function take(row: Row, line: string): void {
     const { cells } = row;
     if (cells.length === header?.cells.length && cells.every((cell, field) => cell === header.cells[field])) {
-      if (!cells.every((cell) => /^[\d.]*$/.test(cell))) return onNote(`${path}:${row.line}: skipped a repeat of the header`);
+      if (!cells.every((cell) => /^[\d.]*$/.test(cell)))
+        return onNote(`${path}:${row.line}: skipped a repeat of the header`);
     }
     const endsEmpty = delimiter !== " " && line.replace(/"[^"]*"/g, "").split(delimiter).length >= width;
     if (cells.length > width || (cells.length < width && !endsEmpty)) {
       const place = { path, line: row.line, column: Math.min(cells.length, width) + 1 };
       const help = "correct the row, or check --delimiter; --skip-rows passes over lines at the top";
-      throw new FileError(place, `this row has ${cells.length} ${cells.length === 1 ? "cell" : "cells"}, but the table has ${width} columns`, help);
+      throw new FileError(
+        place,
+        `this row has ${cells.length} ${cells.length === 1 ? "cell" : "cells"}, but the table has ${width} columns`,
+        help,
+      );
     }
     visitor.parsed(row);
   }
   for await (const run of text.runs) {
     const bytes = Buffer.from(run);
-    for (let at = 0; at < bytes.length; ) {
+    for (let at = 0; at < bytes.length;) {
       // The splitter learns from the first row what a row looks like.
       let next = ++number > firstLine && !splitter.inQuotes ? visitor.clean(bytes, at) : -1;
       if (next < 0) {

@@ -9,7 +9,11 @@ const HEAD_LINES = 300;
 /** Of long lines, fewer are enough. */
 const [FEWEST_HEAD_LINES, HEAD_CHARACTERS] = [20, 1 << 18];
 const LONGEST_LINE = 1 << 26;
-const NAMED_DELIMITERS = new Map([["tab", "\t"], ["\\t", "\t"], ["space", " "]]);
+const NAMED_DELIMITERS = new Map([
+  ["tab", "\t"],
+  ["\\t", "\t"],
+  ["space", " "],
+]);
 
 export interface TableText {
   readonly delimiter: string;
@@ -39,7 +43,11 @@ function givenDelimiter({ path, options }: Source): string | undefined {
   if (delimiter === undefined) return undefined;
   const character = NAMED_DELIMITERS.get(delimiter) ?? delimiter;
   if (/^[\t -~]$/.test(character) && !/["\d.eE+-]/.test(character)) return character;
-  throw new FileError({ path }, `${quote(delimiter)} cannot separate cells`, 'give --delimiter one character such as ";", or "tab"');
+  throw new FileError(
+    { path },
+    `${quote(delimiter)} cannot separate cells`,
+    'give --delimiter one character such as ";", or "tab"',
+  );
 }
 
 export async function openTableText(source: Source): Promise<TableText> {
@@ -64,5 +72,10 @@ export async function openTableText(source: Source): Promise<TableText> {
   if (lines.length === 0) throw new FileError({ path }, "this file has no rows", "check the file, and --skip-rows");
   const file = { path, head: lines, forEachLine: async () => undefined };
   const { delimiter, head } = openTable(file, { delimiter: givenDelimiter(source), comments });
+  for (const line of lines) {
+    if (line.number > (head[0]?.line ?? 0) || comments !== undefined) break;
+    if (line.number === head[0].line || !/^[#%][^\s#%]/.test(line.text) || !line.text.includes(delimiter)) continue;
+    onNote(`${path}:${line.number}: skipped ${quote(line.text)} as a comment; --no-comments reads it`);
+  }
   return { delimiter, head, runs: all };
 }

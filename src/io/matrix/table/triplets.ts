@@ -11,7 +11,12 @@ import type { TableText } from "./text.js";
 
 const MOST_INDICES = 2 ** 31 - 1;
 
-export async function readTriplets(text: TableText, layout: Layout, source: Source, sink: MatrixSink): Promise<Summary> {
+export async function readTriplets(
+  text: TableText,
+  layout: Layout,
+  source: Source,
+  sink: MatrixSink,
+): Promise<Summary> {
   const { path, options, onNote } = source;
   const { body, roles } = layout;
   const fields = [...roles.keys()].filter((field) => roles[field] === Role.value);
@@ -29,8 +34,15 @@ export async function readTriplets(text: TableText, layout: Layout, source: Sour
     if (known && cell !== "") return known.get(cell) ?? known.set(cell, known.size).size - 1;
     const index = (parseNumber(cell) ?? NaN) - base;
     if (Number.isInteger(index) && index >= 0 && index < MOST_INDICES) return index;
-    const help = index === -1 && base === 1 ? "pass --index-base 0" : `write a whole number from ${base} to ${MOST_INDICES - 1 + base}`;
-    throw new FileError({ path, line, column: axes[axis] + 1 }, `${quote(cell)} is no ${axis === 0 ? "row" : "column"} of the matrix`, help);
+    const help =
+      index === -1 && base === 1
+        ? "pass --index-base 0"
+        : `write a whole number from ${base} to ${MOST_INDICES - 1 + base}`;
+    throw new FileError(
+      { path, line, column: axes[axis] + 1 },
+      `${quote(cell)} is no ${axis === 0 ? "row" : "column"} of the matrix`,
+      help,
+    );
   }
   const take = sink.sparse({ place: { path, line: body[0].line } });
   let [rows, columns] = [0, 0];
