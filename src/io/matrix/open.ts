@@ -10,6 +10,7 @@ import { openTextFile } from "../text-file.js";
 import { type Format, FORMATS, type ReadOptions } from "./options.js";
 import type { Source } from "./source.js";
 
+const EDGE_HEADER = /^(source|src|from|origin)[,;]?(target|dst|to|dest|destination)([,;]?\w+)?$/i;
 const START_BYTES = 1 << 16;
 /** No deflate stream unpacks to more than this many times its size. */
 export const DEFLATE_RATIO = 1032;
@@ -57,5 +58,6 @@ export async function formatOf({ path, start, options }: Source): Promise<Format
   if (triplets) return "triplets";
   if (isDimacs(text)) return "dimacs";
   const snap = text.head.some((line) => /^#\s*(FromNodeId\b|Nodes: \d+ Edges: \d+)/i.test(line.text));
-  return snap || options.undirected || /\.(edges|edgelist|el)(\.gz)?$/i.test(path) ? "edges" : "csv";
+  const namesEnds = EDGE_HEADER.test(text.head[0].text.replace(/["\s]/g, ""));
+  return snap || namesEnds || options.undirected || /\.(edges|edgelist|el)(\.gz)?$/i.test(path) ? "edges" : "csv";
 }
