@@ -44,6 +44,8 @@ class KernelPrinter implements ValueScope {
   private readonly types = new Map<string, ValueType>();
   private readonly slots = new Set<string>();
   private readonly reused = new Set<string>();
+  /** Values loaded from integer cells. Accumulators among them stay whole, as each update is rounded to the cell. */
+  private readonly whole = new Set<string>();
   private visible = new Set<string>();
 
   constructor(
@@ -118,6 +120,7 @@ class KernelPrinter implements ValueScope {
         const { name, type, operation } = instruction;
         this.types.set(name, type);
         const value = printOperation(this, type, operation);
+        if (operation.kind === "load" && !operation.place.element.startsWith("f")) this.whole.add(name);
         const isReused = operation.kind === "load" && this.reused.has(name);
         return [
           this.declare(this.out.type(shapeOf(type)), name, isReused ? held(this.out, shapeOf(type), value) : value),
@@ -134,7 +137,10 @@ class KernelPrinter implements ValueScope {
 
   private checkedIndex({ name, value, length, when }: InstructionOf<"checkedIndex">): string[] {
     const float = this.read(value);
-    const valid = `${float} >= 0 && ${float} < ${printFormula(this, length)} && (i64)${float} == ${float}`;
+    const limit = printFormula(this, length);
+    const valid = this.whole.has(value)
+      ? `__builtin_expect((i64)${float} >= 0 && (i64)${float} < ${limit}, 1)`
+      : `${float} >= 0 && ${float} < ${limit} && (i64)${float} == ${float}`;
     return [
       this.declare("i64", name, "0"),
       `if (${valid}) ${identifier(name)} = (i64)${float};`,
