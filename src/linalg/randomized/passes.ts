@@ -71,13 +71,24 @@ const survey: Pass<{ rows: number }, Survey> = {
     const found = total ?? emptySurvey(band.columns);
     const { min, max, mean, stored } = found;
     const share = 1 / rows;
-    forEachStored(band, (value, row, column) => {
-      if (!Number.isFinite(value)) found.bad = earlier(found.bad, [top + row, column, value]);
+    const values = storedValues(band);
+    const [indices, width] = [isSparseBlock(band) ? band.columnIndices : undefined, band.columns];
+    let isFinite = true;
+    // Every factorization makes this pass, so it has a loop of its own in place of a call for each cell.
+    for (let at = 0; at < values.length; at++) {
+      const value = values[at];
+      const column = indices ? indices[at] : at % width;
+      if (value - value !== 0) isFinite = false;
       if (value < min[column]) min[column] = value;
       if (value > max[column]) max[column] = value;
       mean[column] += value * share;
       stored[column]++;
-    });
+    }
+    if (!isFinite) {
+      forEachStored(band, (value, row, column) => {
+        if (!Number.isFinite(value)) found.bad = earlier(found.bad, [top + row, column, value]);
+      });
+    }
     found.tops.push(top);
     return found;
   },

@@ -19,9 +19,9 @@ interface Subspace {
   readonly projected: Matrix;
 }
 
-const OVERSAMPLING = 10;
-/** The default sketch is a whole number of vector registers wide. */
-const LANES = 4;
+const OVERSAMPLING = 8;
+/** A row of the default sketch is a whole number of cache lines. */
+const LANES = 8;
 const LEAST_ITERATIONS = 6;
 const MOST_ITERATIONS = 200;
 /** Multiplications that may be spent on accuracy beyond the least iterations: about a second. */
