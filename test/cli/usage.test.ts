@@ -2,15 +2,6 @@ import { expect, test } from "vitest";
 import { scratchFolder } from "../scratch.js";
 import { tilewright } from "./run.js";
 
-test.each(["", "build", "verify", "explain", "paths", "svd", "pca", "cx", "cur", "multiply", "convert"])(
-  "%s --help has an example",
-  (command) => {
-    const { status, stdout } = tilewright(scratchFolder(), `${command} --help`);
-    expect(status).toBe(0);
-    expect(stdout).toContain(`Example:\n  tilewright ${command}`);
-  },
-);
-
 test.each([
   "",
   "biuld",

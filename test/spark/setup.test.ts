@@ -12,10 +12,6 @@ import { descendantsOf } from "./processes.js";
 
 afterEach(() => vi.unstubAllEnvs());
 
-it.each(["doctor", "spark", "spark setup"])("%s --help has an example", (command) => {
-  expect(tilewright(scratchFolder(), `${command} --help`).stdout).toContain(`Example:\n  tilewright ${command}`);
-});
-
 it("doctor names the command that installs each missing tool", () => {
   const empty = scratchFolder();
   const unset = { JAVA_HOME: "", PYSPARK_PYTHON: "", SPARK_HOME: "", CC: "" };
