@@ -7,7 +7,7 @@ export type { Key, Pair } from "./runtime/dataset/keys.js";
 export { customPartitioner, gridPartitioner, hashPartitioner } from "./runtime/dataset/partitioner.js";
 export type { Partitioner, Partitioning } from "./runtime/dataset/partitioner.js";
 export { defaultEngine, threads, type ThreadsOptions } from "./runtime/engines/threads/engine.js";
-export { configure, observeRuns, type Outcome, type Settings } from "./runtime/v1.js";
+export { configure, observeRuns, startThreads, type Outcome, type Settings } from "./runtime/v1.js";
 export type { Cluster, ClusterOptions, Tile, TileMaker } from "./runtime/distributed/api.js";
 export type { ResultArray, TiledArguments, TiledResult } from "./runtime/distributed/api.js";
 export { predictRun, type Machine, type Prediction, type PredictionOptions } from "./runtime/distributed/predict.js";

@@ -27,3 +27,6 @@ jobs:
           python-version: "3.11"
       - run: sudo apt-get update && sudo apt-get install --yes libisl23
       - run: .ci/run
+        env:
+          # The runner comes with Chrome, and Ubuntu's Chromium is a snap.
+          TILEWRIGHT_CHROMIUM: /usr/bin/google-chrome

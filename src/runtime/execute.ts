@@ -12,7 +12,7 @@ import { foreign } from "./native/foreign.js";
 import { Refusal, type Statistics } from "./outcome.js";
 import type { Arguments } from "./parameters.js";
 import { ELEMENT_BYTES, type Views } from "./plan.js";
-import { acquirePool, stopPool, type Pool } from "./pool.js";
+import { acquirePool, canSend, releasePool, type Pool } from "./pool.js";
 import type { Program } from "./program.js";
 import { runSteps, type Run } from "./scheduler.js";
 import type { CodeSource } from "./selection.js";
@@ -51,7 +51,7 @@ export function execute(
   checkAliasing(operands);
 
   // Workers start up while the arrays are copied.
-  const pool = poolFor(estimate, forced, threadsForRun(tuning?.threads));
+  const pool = canSend(source.backend) ? poolFor(estimate, forced, threadsForRun(tuning?.threads)) : undefined;
   const tilings = bands.map((band) =>
     chooseTiling(band, settings(), forced ? estimate.work : undefined, tuning?.tiles),
   );
@@ -118,7 +118,7 @@ export function runInArena<Result>(program: Program, source: CodeSource, run: Ar
     throw thrown;
   } finally {
     // A sleeping worker collects no garbage, so it would keep the arena for ever.
-    releaseWhenIdle(stopPool);
+    releaseWhenIdle(releasePool);
   }
 }
 

@@ -24,6 +24,7 @@ interface Builtins {
 }
 
 const node = typeof process === "object" && process.versions?.node ? process : undefined;
+export const inNode = node !== undefined;
 let load: ((name: string) => unknown) | undefined = node?.getBuiltinModule;
 
 // Before Node 20.16 there is no synchronous way in, so calls run on one thread, and not natively, until this arrives.

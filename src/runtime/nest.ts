@@ -5,6 +5,7 @@ import { execute, type Scalars } from "./execute.js";
 import { reasonOf, report } from "./outcome.js";
 import { Parameters, type Arguments } from "./parameters.js";
 import type { Kernels, Plan } from "./plan.js";
+import { whyAlone } from "./pool.js";
 import { compileProgram, type Program } from "./program.js";
 import { createSelector, type Selector } from "./selection.js";
 import { isForced, settings, threadCount, tracing, whenConfigured, type Settings } from "./settings.js";
@@ -112,7 +113,8 @@ class Nest implements DefinedLoop {
       const { backend, notNative } = source;
       const tuning = tuningFor(this.plan, this.kernels, backend);
       const { scalars, statistics, inPlace } = execute(program, source, values, predicted, tuning);
-      const means = { tuned: tuning !== undefined, inPlace, notNative };
+      const alone = statistics.threads === 1 ? whyAlone(backend) : undefined;
+      const means = { tuned: tuning !== undefined, inPlace, notNative, ...(alone && { alone }) };
       report({ nest: this.plan.name, backend, optimised: true, ...statistics, ...means });
       return scalars;
     });

@@ -18,6 +18,8 @@ export interface Means {
   readonly tuned: boolean;
   /** Why a nest that was built for native ran on wasm. */
   readonly notNative?: string;
+  /** Why a run in a browser could not have more than one thread. */
+  readonly alone?: string;
   /** The arrays that were not copied. */
   readonly inPlace: readonly string[];
   /** Present for a run on an engine, whose `tasks` are the tiles that nodes ran, and whose `threads` are one task's. */

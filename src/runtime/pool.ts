@@ -1,11 +1,13 @@
 // The calling thread's side of the worker pool; protocol.ts describes the whole.
-import type * as Threads from "node:worker_threads";
+import { mayEvaluate, obstacleToWebWorkers } from "./browser.js";
 import type { Executor } from "./executor.js";
-import { builtin } from "./host.js";
+import { inNode } from "./host.js";
 import { Refusal } from "./outcome.js";
-import { SPINS, takeTasks, WORDS, type Assignment, type Board, type WorkerData } from "./protocol.js";
+import type { Kernels } from "./plan.js";
+import { SPINS, takeTasks, WORDS, type Assignment, type Board } from "./protocol.js";
+import { threadCount } from "./settings.js";
+import { threadStarter, type Thread, type ThreadStarter } from "./threads.js";
 import type { Region, TaskList } from "./tiles.js";
-import { workerSource } from "./worker.js";
 
 /** One run of one band. */
 export interface Round {
@@ -20,8 +22,7 @@ export interface Round {
 
 interface Member {
   readonly thread: number;
-  readonly worker: Threads.Worker;
-  port: Threads.MessagePort;
+  readonly worker: Thread;
 }
 
 /** How long the caller waits for a busy worker before it looks whether that worker is alive. */
@@ -44,7 +45,7 @@ export class Pool {
   private work: Omit<Assignment, "id" | "board"> | undefined;
 
   constructor(
-    private readonly node: typeof Threads,
+    private readonly start: ThreadStarter,
     readonly threads: number,
   ) {
     this.control = new Int32Array(new SharedArrayBuffer(4 * wordOf(threads, 0)));
@@ -52,14 +53,24 @@ export class Pool {
     for (let thread = 1; thread < threads; thread++) this.spawn(thread);
   }
 
-  /** The threads that are running or starting, the caller's included. */
+  /** The threads that are running or sure to start, the caller's included. */
   get available(): number {
-    return this.members.length + 1;
+    const counts = ({ thread, worker }: Member): boolean =>
+      worker.startsUnaided || Atomics.load(this.control, wordOf(thread, WORDS.started)) === 1;
+    return this.members.filter(counts).length + 1;
+  }
+
+  get isEmpty(): boolean {
+    return this.members.length === 0;
+  }
+
+  async launched(): Promise<void> {
+    await Promise.all(this.members.map(({ worker }) => worker.launched));
   }
 
   /** Replaces dead workers, except those that died while starting, as their replacements would too. */
   heal(): void {
-    for (const member of this.members.filter((each) => !this.isAlive(each))) {
+    for (const member of this.members.filter((each) => !each.worker.isAlive())) {
       this.members = this.members.filter((other) => other !== member);
       Atomics.store(this.control, wordOf(member.thread, WORDS.busy), 0);
       if (Atomics.exchange(this.control, wordOf(member.thread, WORDS.started), 0)) this.spawn(member.thread);
@@ -67,7 +78,7 @@ export class Pool {
   }
 
   stop(): void {
-    for (const { worker } of this.members) void worker.terminate();
+    for (const { worker } of this.members) worker.stop();
     this.members = [];
   }
 
@@ -75,7 +86,7 @@ export class Pool {
   assign(work: Omit<Assignment, "id" | "board">): void {
     this.work = work;
     const id = (this.control[WORDS.assignment] + 1) | 0;
-    for (const { port } of this.members) port.postMessage({ ...work, id, board: this.board } satisfies Assignment);
+    for (const { worker } of this.members) worker.send({ ...work, id, board: this.board });
     Atomics.store(this.control, WORDS.failed, 0);
     Atomics.store(this.control, WORDS.assignment, id);
     this.signal();
@@ -153,7 +164,7 @@ export class Pool {
     let failure: string | undefined;
     for (const member of this.members) if (!this.awaitWorker(member)) failure = "a worker died";
     if (Atomics.load(this.control, WORDS.failed)) {
-      for (const { port } of this.members) failure = this.node.receiveMessageOnPort(port)?.message ?? failure;
+      for (const { worker } of this.members) failure = worker.complaint() ?? failure;
       failure ??= "a worker failed";
     }
     if (failure !== undefined) throw new Refusal(failure);
@@ -167,45 +178,17 @@ export class Pool {
     Atomics.store(control, WORDS.callerSleeps, 1);
     let alive = true;
     while (alive && Atomics.load(control, busy)) {
-      if (Atomics.wait(control, busy, 1, PATIENCE_MILLISECONDS) === "timed-out") alive = this.isAlive(member);
+      if (Atomics.wait(control, busy, 1, PATIENCE_MILLISECONDS) === "timed-out") alive = member.worker.isAlive();
     }
     Atomics.store(control, WORDS.callerSleeps, 0);
     return alive;
   }
 
-  /**
-   * A terminated worker runs no handler, and a blocked caller gets no event. But a worker's port closes once its thread
-   * has stopped, reading our end takes note of that, and a closed port cannot be transferred.
-   */
-  private isAlive(member: Member): boolean {
-    try {
-      while (this.node.receiveMessageOnPort(member.port));
-      member.port = structuredClone(member.port, { transfer: [member.port as unknown as Transferable] });
-      return true;
-    } catch {
-      return false;
-    }
-  }
-
   private spawn(thread: number): void {
-    const { port1, port2 } = new this.node.MessageChannel();
-    const workerData: WorkerData = { thread, control: this.control, words: WORDS, spins: SPINS, port: port2 };
     try {
-      // The caller's flags and NODE_OPTIONS could preload its code, or change how this text is read.
-      const isolated = { execArgv: [], env: {}, stdout: true, stderr: true };
-      const worker = new this.node.Worker(workerSource(), {
-        eval: true,
-        workerData,
-        transferList: [port2],
-        ...isolated,
-      });
-      // Its death shows on its port. Unheard, the event would end the process.
-      worker.on("error", () => undefined);
-      worker.unref();
-      this.members.push({ thread, worker, port: port1 });
+      this.members.push({ thread, worker: this.start({ thread, control: this.control, words: WORDS, spins: SPINS }) });
     } catch {
       // Threads may be forbidden or used up. The trace shows how many there are.
-      port1.close();
     }
   }
 }
@@ -214,17 +197,51 @@ let current: Pool | undefined;
 
 /** The process's pool, started or mended as need be. Undefined where the caller must work alone. */
 export function acquirePool(threads: number): Pool | undefined {
-  const node = builtin("node:worker_threads");
-  if (!node || typeof SharedArrayBuffer !== "function") return undefined;
+  const start = threadStarter();
+  if (!start) return undefined;
   if (current?.threads === threads) current.heal();
   else {
     stopPool();
-    current = new Pool(node, threads);
+    current = new Pool(start, threads);
   }
   return current.available > 1 ? current : undefined;
 }
 
-export function stopPool(): void {
+/**
+ * Starts the workers ahead of the first call, and gives the number of threads that runs can use, the caller's included.
+ * In a browser they start only while the caller is idle, so without this the first calls run on one thread.
+ */
+export async function startThreads(): Promise<number> {
+  const threads = threadCount();
+  if (threads === 1) return 1;
+  acquirePool(threads);
+  await current?.launched();
+  return current?.available ?? 1;
+}
+
+/** Kernels of the js back end reach a worker as text. */
+export const canSend = (backend: Kernels["backend"]): boolean => inNode || backend !== "js" || mayEvaluate();
+
+/** What keeps a browser's run to one thread, if anything does. */
+export function whyAlone(backend: Kernels["backend"]): string | undefined {
+  if (inNode) return undefined;
+  const obstacle = obstacleToWebWorkers();
+  if (obstacle) return obstacle;
+  if (!canSend(backend)) return "the page's policy forbids eval, which workers need for js kernels";
+  if (!current || current.available > 1) return undefined;
+  return current.isEmpty
+    ? "workers could not start; the page's policy must allow worker-src blob:"
+    : "workers start once the caller yields; await startThreads() first";
+}
+
+/** Makes the workers let go of kernel memory. A call cannot start web workers for itself, so they are replaced now. */
+export function releasePool(): void {
+  const threads = current?.threads;
+  stopPool();
+  if (threads && !inNode) acquirePool(threads);
+}
+
+function stopPool(): void {
   current?.stop();
   current = undefined;
 }

@@ -1,10 +1,10 @@
 // How the calling thread and its workers talk. The caller's event loop is blocked during a run, so all of it goes
-// through shared memory, or through ports that are read synchronously.
+// through shared memory, or through ports that are read synchronously. A web worker has no such ports, so it goes
+// back to its event loop for each assignment.
 //
 // Tasks are numbered by tickets that only ever rise (and wrap). The caller opens a stage by raising `limit`; a thread
 // takes tickets by raising `next`. A worker is marked busy from before it takes tickets until it has run them, so a
 // stage is over when no ticket is left and no worker is busy. Only then does the caller change anything else.
-import type { MessagePort } from "node:worker_threads";
 import type { KernelMemory, PortableCode } from "./backend.js";
 import type { Job } from "./executor.js";
 
@@ -59,8 +59,6 @@ export interface WorkerData {
   readonly control: Int32Array;
   readonly words: typeof WORDS;
   readonly spins: number;
-  /** Brings assignments, and takes back the message of an error. It closes when the worker dies. */
-  readonly port: MessagePort;
 }
 
 /**

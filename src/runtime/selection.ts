@@ -1,6 +1,7 @@
 // Which of a nest's kernels a run uses, each compiled when first needed. All times are in nanoseconds.
 import type { Code } from "./backend.js";
-import { required } from "./host.js";
+import { mayCompileWasm } from "./browser.js";
+import { inNode, required } from "./host.js";
 import { Libraries, NotNative } from "./native/libraries.js";
 import { Refusal } from "./outcome.js";
 import type { Kernels, NativeKernels, WasmKernels } from "./plan.js";
@@ -28,9 +29,27 @@ const MATH_CALLBACK = 230;
 const NATIVE_SAVING = 0.5;
 
 export function createSelector(kernels: Kernels, program: Program): Selector {
+  if (kernels.backend !== "js" && !inNode) return browserSelector(kernels);
   if (kernels.backend === "native") return nativeSelector(kernels, program);
   const source = kernels.backend === "js" ? { backend: kernels.backend, codeFor: () => kernels } : wasmSource(kernels);
   return (_, attempt) => attempt(source);
+}
+
+/** Compiles at once, so that what the browser refuses is neither tried again nor found out after arrays are copied. */
+function browserSelector(kernels: WasmKernels | NativeKernels): Selector {
+  const notNative = kernels.backend === "native" ? "a browser runs no native code" : undefined;
+  const source = { ...wasmSource(kernels), notNative };
+  try {
+    if (!mayCompileWasm()) {
+      throw new Refusal("WebAssembly is not allowed here; allow 'wasm-unsafe-eval', or build with --backend js");
+    }
+    source.codeFor({ plain: false, wide: false });
+    return (_, attempt) => attempt(source);
+  } catch (thrown) {
+    return () => {
+      throw thrown;
+    };
+  }
 }
 
 function wasmSource({ base64, base64Wide }: Omit<WasmKernels, "backend">): CodeSource {

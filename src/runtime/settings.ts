@@ -1,3 +1,4 @@
+import { coresInBrowser } from "./browser.js";
 import { builtin, environment, writeErrorLine } from "./host.js";
 
 /** None of these changes a result. One that is undefined has its default. */
@@ -61,7 +62,7 @@ export function chosenThreads(): number | undefined {
 }
 
 export function threadCount(): number {
-  return chosenThreads() ?? (cores ??= builtin("node:os")?.availableParallelism()) ?? 1;
+  return chosenThreads() ?? (cores ??= builtin("node:os")?.availableParallelism() ?? coresInBrowser()) ?? 1;
 }
 
 /** Nests share one pool, which is slow to resize. So a tuned count above 1 gives way to a larger one that has run. */

@@ -4,9 +4,18 @@ export { defineNest, type CompiledLoop, type Scalars } from "./nest.js";
 export { observeRuns, type Outcome } from "./outcome.js";
 export type { Kernels, Plan, ScriptKernel, Views } from "./plan.js";
 export { configure, type Settings } from "./settings.js";
+export { startThreads } from "./pool.js";
 export { portable } from "./portable.js";
 export type { Pair } from "./dataset/keys.js";
-export { indexed, inOrder, joinEqual, lastOfEachKey, numbered, type Placed, type UntypedDataset } from "./dataset/relational.js";
+export {
+  indexed,
+  inOrder,
+  joinEqual,
+  lastOfEachKey,
+  numbered,
+  type Placed,
+  type UntypedDataset,
+} from "./dataset/relational.js";
 export { interpreted, needsInterpreter } from "./interpreted.js";
 export { promisedArray } from "./promised-array.js";
 export { foldByKey, indexBy } from "./lists/groups.js";

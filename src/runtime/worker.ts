@@ -3,18 +3,29 @@ import type * as Module from "node:module";
 import type * as Threads from "node:worker_threads";
 import { linkKernels, viewsOf, type Code, type PortableCode } from "./backend.js";
 import { createExecutor, type Executor } from "./executor.js";
-import { createNativeLinker, type NativeCode, type NativeLinker } from "./native/link.js";
+import { createNativeLinker, type Koffi, type NativeCode, type NativeLinker } from "./native/link.js";
 import type { ScriptKernel } from "./plan.js";
 import { takeTasks, type Assignment, type WorkerData } from "./protocol.js";
 import { createTiler } from "./tiles.js";
 
 const PARTS = { createExecutor, createNativeLinker, createTiler, linkKernels, takeTasks, viewsOf };
 
-export function workerSource(): string {
+/** What differs between a Node worker thread and a web worker. */
+interface Surroundings {
+  /** The newest assignment that has come, if any has. Absent where they come only as events. */
+  readonly collect?: () => Assignment | undefined;
+  readonly complain?: (message: string) => void;
+  readonly loadKoffi?: (path: string) => Koffi;
+}
+
+export const nodeWorkerSource = (): string => sourceOf(`(${nodeMain}).bind(null, process.getBuiltinModule ?? require)`);
+export const webWorkerSource = (): string => sourceOf(`(${webMain})`);
+
+function sourceOf(main: string): string {
   const parts = Object.entries(PARTS).map(([name, part]) => `${name}: ${part}`);
   return `"use strict";
     globalThis[${JSON.stringify(namingHelper())}] = (target) => target;
-    (${serve})(process.getBuiltinModule ?? require, { ${parts.join(",\n")} });`;
+    ${main}(${createServer}, { ${parts.join(",\n")} });`;
 }
 
 /** esbuild's `keepNames` wraps inner functions in calls to a helper, which a minifier may rename. */
@@ -27,9 +38,39 @@ function namingHelper(): string {
 }
 
 /** Refers to nothing outside itself. */
-function serve(builtin: (name: string) => unknown, parts: typeof PARTS): void {
+function nodeMain(builtin: (name: string) => unknown, create: typeof createServer, parts: typeof PARTS): void {
   const threads = builtin("node:worker_threads") as typeof Threads;
-  const { thread, control, words, spins, port } = threads.workerData as WorkerData;
+  const { port, ...data } = threads.workerData as WorkerData & { readonly port: Threads.MessagePort };
+  const serve = create(data, parts, {
+    collect() {
+      let newest: Assignment | undefined;
+      for (let mail; (mail = threads.receiveMessageOnPort(port));) newest = mail.message as Assignment;
+      return newest;
+    },
+    complain: (message) => port.postMessage(message),
+    loadKoffi: (path) => (builtin("node:module") as typeof Module).createRequire(path)(path),
+  });
+  serve();
+}
+
+/** Refers to nothing outside itself. The first message is the worker's data, and the rest are assignments. */
+function webMain(create: typeof createServer, parts: typeof PARTS): void {
+  self.onmessage = (first: MessageEvent<WorkerData>) => {
+    const serve = create(first.data, parts, {});
+    self.onmessage = (next: MessageEvent<Assignment>) => serve(next.data);
+    self.postMessage("started");
+  };
+}
+
+/**
+ * The function made takes tasks for ever, or, without `collect`, until a later assignment is on its way.
+ * Refers to nothing outside itself.
+ */
+function createServer(
+  { thread, control, words, spins }: WorkerData,
+  parts: typeof PARTS,
+  { collect, complain, loadKoffi }: Surroundings,
+): (delivered?: Assignment) => void {
   const own = words.perThread * (thread + 2);
   /** By their text, so that kernels stay optimised from one call to the next. */
   const scripts = new Map<string, ScriptKernel>();
@@ -40,7 +81,7 @@ function serve(builtin: (name: string) => unknown, parts: typeof PARTS): void {
   let round = 0;
 
   function native({ koffi }: NativeCode): NativeLinker {
-    return (linker ??= parts.createNativeLinker((builtin("node:module") as typeof Module).createRequire(koffi)(koffi)));
+    return (linker ??= parts.createNativeLinker(loadKoffi!(koffi)));
   }
 
   function revive(text: string): ScriptKernel {
@@ -76,10 +117,9 @@ function serve(builtin: (name: string) => unknown, parts: typeof PARTS): void {
     );
   }
 
-  function receive(): void {
-    const former = assignment;
-    for (let mail; (mail = threads.receiveMessageOnPort(port));) assignment = mail.message as Assignment;
-    if (!assignment || assignment === former) return;
+  function accept(next: Assignment | undefined): void {
+    if (!next) return;
+    assignment = next;
     round = 0;
     try {
       executor = load(assignment);
@@ -106,7 +146,7 @@ function serve(builtin: (name: string) => unknown, parts: typeof PARTS): void {
     try {
       while (parts.takeTasks(control, words, limit, run));
     } catch (error) {
-      port.postMessage(error instanceof Error ? error.message : "a kernel threw");
+      complain?.(error instanceof Error ? error.message : "a kernel threw");
       Atomics.store(control, words.failed, 1);
     }
     Atomics.store(control, own + words.busy, 0);
@@ -121,13 +161,19 @@ function serve(builtin: (name: string) => unknown, parts: typeof PARTS): void {
   }
 
   Atomics.store(control, own + words.started, 1);
-  for (;;) {
-    const signal = Atomics.load(control, words.signal);
-    // Read in this order, any ticket below `limit` that is still to be had belongs to assignment `id`.
-    const limit = Atomics.load(control, words.limit);
-    const id = Atomics.load(control, words.assignment);
-    if (assignment?.id !== id) receive();
-    if (assignment?.id === id && executor && ((limit - Atomics.load(control, words.next)) | 0) > 0) work(limit);
-    awaitNews(signal);
-  }
+  return (delivered) => {
+    accept(delivered);
+    for (;;) {
+      const signal = Atomics.load(control, words.signal);
+      // Read in this order, any ticket below `limit` that is still to be had belongs to assignment `id`.
+      const limit = Atomics.load(control, words.limit);
+      const id = Atomics.load(control, words.assignment);
+      if (assignment?.id !== id) {
+        if (collect) accept(collect());
+        else if (((id - assignment!.id) | 0) > 0) return;
+      }
+      if (assignment?.id === id && executor && ((limit - Atomics.load(control, words.next)) | 0) > 0) work(limit);
+      awaitNews(signal);
+    }
+  };
 }
