@@ -24,7 +24,7 @@ export function* encodeNpy(shape: readonly number[], rows: Iterable<Float64Array
 /** The same bytes, for rows that are yet to arrive. */
 export async function* streamNpy(
   shape: readonly number[],
-  rows: AsyncIterable<Float64Array>,
+  rows: AsyncIterable<Float64Array> | Iterable<Float64Array>,
 ): AsyncGenerator<Uint8Array> {
   yield* encodeNpy(shape, []);
   for await (const row of rows) yield bytesOf(row);

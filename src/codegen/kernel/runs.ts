@@ -25,8 +25,10 @@ export function indexFromData(context: Context, run: TileRun, cell: Expression, 
 }
 
 function withPicks(context: Context, run: TileRun): TileRun {
+  // Packed panels and accumulators know their run by identity.
+  if (!run.picks) return run;
   const counters = new Map(run.counters);
-  for (const { counter, value, below } of run.picks ?? [])
+  for (const { counter, value, below } of run.picks)
     counters.set(counter, indexFromData(context, { ...run, counters }, value, below));
   return { ...run, counters };
 }

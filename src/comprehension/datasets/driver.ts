@@ -177,10 +177,10 @@ export class Driver {
     if (storage.kind === "dense") {
       const extents = (storage.rank === 1 ? ["length"] : ["rows", "columns"]).map((key) => `${key}: ${name}.${key}`);
       const shared = broadcast(`{ ${extents.join(", ")}, values: ${name}.cells() }`);
-      return {
-        names: [shared],
-        unpack: `const ${name} = { ...${shared}.value, cells: () => ${shared}.value.values };`,
-      };
+      const [cells, at] = [`${shared}.value.values`, this.context.fresh("at")];
+      const offset = storage.rank === 1 ? `${at}[0]!` : `${at}[0]! * ${shared}.value.columns + ${at}[1]!`;
+      const methods = `cells: () => ${cells}, get: (...${at}: number[]) => ${cells}[${offset}]!`;
+      return { names: [shared], unpack: `const ${name} = { ...${shared}.value, ${methods} };` };
     }
     const shared = broadcast(storage.kind === "items" ? `Array.from(${name})` : name);
     return { names: [shared], unpack: `const ${name} = ${shared}.value;` };

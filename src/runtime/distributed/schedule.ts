@@ -53,7 +53,7 @@ export function scheduleRun(program: Program, tunables: Tunables, setting: Setti
   const failed = program.guards.find(({ holds }) => !holds(values));
   if (failed) throw new Refusal(failed.otherwise);
   if (program.bands.some(({ footprints }) => !footprints)) {
-    throw new Refusal("its loops take their ends from data, or the module is too old to have footprints of its tiles");
+    throw new Refusal("its loops take their ends from data, or the module is old and you must build it again");
   }
   const sizes = program.arrays.flatMap(({ plan: array, used }) => {
     const span = array.rank > 0 && !isPrivate(array) && used(values);
