@@ -1,4 +1,4 @@
-// What the compiler makes of each comprehension and each nest, as text.
+// What the compiler makes of each comprehension and each nest, as data and as text.
 import { expandComprehensions, type ComprehensionReport } from "./comprehension/expand.js";
 import type { Diagnostic, Span } from "./ir/diagnostic.js";
 import { printFormula } from "./ir/formula.js";
@@ -10,11 +10,26 @@ import { planSites } from "./plan-sites.js";
 import { judgeAtLargeSize } from "./recursion/verdict.js";
 import type { ArrayPlan, Band, Step } from "./runtime/plan.js";
 
+export interface Section {
+  readonly topic: "dependences" | "functions" | "rules" | "plan" | "detail";
+  readonly title: string;
+  readonly lines: readonly string[];
+}
+
+/** One comprehension or one nest. */
+export type ExplainedPart = {
+  readonly title: string;
+  readonly span: Span;
+  readonly sections: readonly Section[];
+} & ({ readonly comprehension: ComprehensionReport } | { readonly plan: PlannedNest["plan"] });
+
 export interface Explanation {
   readonly text: string;
   readonly diagnostics: readonly Diagnostic[];
   readonly source: string;
   readonly comprehensions: readonly ComprehensionReport[];
+  /** What `text` is printed from. */
+  readonly parts: readonly ExplainedPart[];
 }
 
 export async function explain(path: string, options: { readonly text?: string } = {}): Promise<Explanation> {
@@ -23,21 +38,29 @@ export async function explain(path: string, options: { readonly text?: string } 
   const { planned, diagnostics } = planSites(expansion.module);
   const heading = (name: string, { start }: Span): string =>
     `${name}, line ${source.slice(0, start).split("\n").length}`;
-  const parts = [
-    ...comprehensions.map((one) => [heading(one.name, one.span), ...explainComprehension(one)]),
-    ...planned.map(({ site, nest }) => [
-      heading(nest.plan.name, expansion.originOf(site.nest.span)),
-      ...explainNest(nest),
-    ]),
+  const parts: ExplainedPart[] = [
+    ...comprehensions.map((comprehension) => {
+      const { name, span } = comprehension;
+      return { title: heading(name, span), span, sections: explainComprehension(comprehension), comprehension };
+    }),
+    ...planned.map(({ site, nest }) => {
+      const span = expansion.originOf(site.nest.span);
+      return { title: heading(nest.plan.name, span), span, sections: explainNest(nest), plan: nest.plan };
+    }),
   ];
-  const text = `${parts.map((lines) => lines.join("\n")).join("\n\n") || "No loop nest is compiled."}\n`;
-  return { text, diagnostics: expansion.diagnosticsWith(diagnostics), source, comprehensions };
+  const text = `${parts.map(printPart).join("\n\n") || "No loop nest is compiled."}\n`;
+  return { text, diagnostics: expansion.diagnosticsWith(diagnostics), source, comprehensions, parts };
 }
 
-const section = (title: string, lines: readonly string[]): string[] =>
-  lines.length > 0 ? ["", `  ${title}`, ...lines.map((line) => `    ${line}`)] : [];
+function printPart({ title, sections }: ExplainedPart): string {
+  const body = sections.flatMap((one) => ["", `  ${one.title}`, ...one.lines.map((line) => `    ${line}`)]);
+  return [title, ...body].join("\n");
+}
 
-function explainComprehension({ text, target, rules, plan }: ComprehensionReport): string[] {
+const section = (title: string, lines: readonly string[], topic: Section["topic"] = "detail"): Section[] =>
+  lines.length > 0 ? [{ topic, title, lines }] : [];
+
+function explainComprehension({ text, target, rules, plan }: ComprehensionReport): Section[] {
   const shuffles = plan.filter((step) => step.shuffles).length;
   const count = shuffles === 1 ? "1 shuffle" : `${shuffles || "no"} shuffles`;
   return [
@@ -45,10 +68,12 @@ function explainComprehension({ text, target, rules, plan }: ComprehensionReport
     ...section(
       "Rules",
       rules.map(({ rule, detail }) => (detail ? `${rule}: ${detail}` : rule)),
+      "rules",
     ),
     ...section(
       target === "core" ? "Plan, in core" : `Plan, on ${target}, with ${count}`,
       plan.map(({ step, shuffles }, at) => `${at + 1}. ${step}${shuffles ? " [shuffle]" : ""}`),
+      "plan",
     ),
   ];
 }
@@ -56,7 +81,7 @@ function explainComprehension({ text, target, rules, plan }: ComprehensionReport
 const bandsOf = (steps: readonly Step[]): Band[] =>
   steps.flatMap((step) => (step.kind === "band" ? [step] : bandsOf(step.steps)));
 
-function explainNest({ plan, program, dependences, baseCases }: PlannedNest): string[] {
+function explainNest({ plan, program, dependences, baseCases }: PlannedNest): Section[] {
   const sizes = bandsOf(plan.steps)
     .filter(({ axes }) => axes.length > 0)
     .map(({ name, aspect, base, leafRatio }) => {
@@ -65,10 +90,10 @@ function explainNest({ plan, program, dependences, baseCases }: PlannedNest): st
     });
   return [
     ...section("Statements and their domains", program.statements.flatMap(printStatement)),
-    ...section("Dependences", dependences),
+    ...section("Dependences", dependences, "dependences"),
     ...section("Arrays", plan.arrays.filter(({ used }) => used.when !== 0).map(printArray)),
     ...section("Tiles", sizes),
-    ...section("Recursive functions and stages", printSteps(plan.steps)),
+    ...section("Recursive functions and stages", printSteps(plan.steps), "functions"),
     ...section(
       "Base cases",
       baseCases.flatMap(({ name, code }) => [`${name}:`, ...printTileCode(code).map((line) => `  ${line}`)]),

@@ -27,7 +27,7 @@ function printBand(band: Band): string[] {
 }
 
 /** A tile coordinate is the capital of the counter that its axis ends in, where that names it uniquely. */
-function tileNames({ axes }: Band): string[] {
+export function tileNames({ axes }: Band): string[] {
   const names: string[] = [];
   for (const [index, axis] of axes.entries()) {
     const counters = (axis.match(/[A-Za-z]\w*/g) ?? []).map((counter) => counter.toUpperCase());

@@ -5,6 +5,7 @@ import type { AnyMatrix, Input } from "../matrix/input.js";
 import { figure, largest, nameAt, percent, type Table } from "../matrix/table.js";
 import { plural } from "../report.js";
 import { barChart, scatterChart, valuesPerBar } from "./charts.js";
+import { wholePage } from "./document.js";
 import { markup, type Markup } from "./markup.js";
 
 const MOST_POINTS = 2000;
@@ -12,14 +13,6 @@ const MOST_TABLE_ROWS = 100;
 const LEADING_COLUMNS = 10;
 
 const STYLE = markup`
-:root { color-scheme: light dark; --page: #fff; --ink: #1b2027; --faint: #59636e; --rule: #dde1e6; --mark: #2563b8; --chosen: #c8510b }
-@media (prefers-color-scheme: dark) {
-  :root { --page: #14171c; --ink: #e6e9ee; --faint: #9aa4b1; --rule: #313842; --mark: #6aa9f5; --chosen: #f5a05a }
-}
-body { max-width: 66rem; margin: 0 auto; padding: 1.5rem 1rem; background: var(--page); color: var(--ink); font: 1rem/1.5 system-ui, sans-serif }
-h1 { margin: 0; font-size: 1.5rem; overflow-wrap: anywhere }
-h2 { margin: 0; font-size: 1.1rem }
-p { margin: .25rem 0; color: var(--faint); overflow-wrap: anywhere }
 main { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(24rem, 100%), 1fr)); gap: 2rem 3rem; margin-top: 2rem }
 section { min-width: 0; overflow-x: auto }
 table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums }
@@ -114,20 +107,8 @@ export async function reportPage(
     ...leverageSections(views, input),
     ...findings.tables.map((table) => section(table.title, "", tableOf(table))),
   ];
-  return markup`<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>${title}</title>
-<style>${STYLE}</style>
-</head>
-<body>
-<header><h1>${title}</h1>${lines.map((line) => markup`<p>${line}</p>`)}</header>
+  const body = markup`<header><h1>${title}</h1>${lines.map((line) => markup`<p>${line}</p>`)}</header>
 <main>
-${sections}</main>
-</body>
-</html>
-`.text;
+${sections}</main>`;
+  return wholePage({ title, style: STYLE, body });
 }

@@ -1,0 +1,7 @@
+// The page's script. scripts/bundle-page.js bundles it.
+import { Player } from "./player.js";
+import type { Outline } from "./timeline.js";
+
+for (const root of document.querySelectorAll<HTMLElement>("[data-plan]")) {
+  new Player(JSON.parse(root.dataset.plan!) as Outline, root);
+}

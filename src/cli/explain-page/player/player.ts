@@ -1,0 +1,202 @@
+// The controls that play one nest's stages.
+import { drawArrays } from "./arrays.js";
+import { html } from "./dom.js";
+import { drawGrid, nameOf, type Grid } from "./grid.js";
+import { inside, recurses, timelineOf, type Call, type Outline, type Timeline } from "./timeline.js";
+
+const USUAL_SIZE = 24;
+const LARGEST_SIZE = 48;
+const LARGEST_R = 4;
+const MILLISECONDS_A_STAGE = 650;
+
+/** All parameters are equal, unless one must be small for anything to run, as a lower bound must. */
+function firstValues(plan: Outline): Record<string, number> {
+  const candidates = [undefined, ...plan.parameters].map((small) =>
+    Object.fromEntries(plan.parameters.map((name) => [name, name === small ? 2 : USUAL_SIZE])),
+  );
+  return candidates.find((values) => timelineOf(plan, values, 2).stages.length > 0) ?? candidates[0];
+}
+
+function slider(name: string, [min, max]: number[], value: number, change: (value: number) => void): HTMLElement {
+  const input = html("input", { type: "range", min, max, value, "aria-label": name });
+  const shown = html("span", {}, `${name} = ${value}`);
+  input.addEventListener("input", () => {
+    shown.textContent = `${name} = ${input.value}`;
+    change(input.valueAsNumber);
+  });
+  return html("label", {}, shown, input);
+}
+
+function button(text: string, press: () => void): HTMLButtonElement {
+  const made = html("button", { type: "button" }, text);
+  made.addEventListener("click", press);
+  return made;
+}
+
+export class Player {
+  private readonly values: Record<string, number>;
+  private r = 2;
+  private timeline: Timeline = { stages: [], isCut: false };
+  private stage = 0;
+  private call = 0;
+  /** The calls that have been opened, outermost first, each with the timeline that it is part of. */
+  private opened: { readonly call: Call; readonly timeline: Timeline }[] = [];
+  private grid: Grid | undefined;
+  private timer: number | undefined;
+
+  private readonly play = button("Play", () => this.setPlaying(this.timer === undefined));
+  private readonly open = button("Open call", () => this.descend());
+  private readonly close = button("Close call", () => this.ascend());
+  private readonly position = html("input", { type: "range", min: 0, "aria-label": "stage" });
+  private readonly status = html("div", { class: "status", role: "status" });
+  private readonly tiles = html("div");
+  private readonly heading = html("h3");
+  private readonly arrays = html("div", { class: "arrays" });
+
+  constructor(
+    private readonly plan: Outline,
+    private readonly root: HTMLElement,
+  ) {
+    this.values = firstValues(plan);
+    const sizes = plan.parameters.map((name) =>
+      slider(name, [0, LARGEST_SIZE], this.values[name], (value) => {
+        this.values[name] = value;
+        this.restart();
+      }),
+    );
+    const ways = slider("r", [2, LARGEST_R], this.r, (value) => {
+      this.r = value;
+      this.restart();
+    });
+    const steps = [button("Back", () => this.step(-1)), button("Step", () => this.step(1))];
+    const legend = ["running", "done", "chosen", "source"].map((state) =>
+      html("span", { class: state }, state === "source" ? "read by the chosen call" : state),
+    );
+    root.replaceChildren(
+      html("div", { class: "sizes" }, ways, ...sizes),
+      html("div", { class: "buttons" }, this.play, ...steps, this.position),
+      this.status,
+      this.tiles,
+      html("p", { class: "legend" }, ...legend),
+      html("div", { class: "buttons" }, this.heading, this.open, this.close),
+      this.arrays,
+      html(
+        "p",
+        { class: "keys" },
+        "Space plays, ← → step, ↑ ↓ or a click choose a call, Enter opens it, Esc closes it.",
+      ),
+    );
+    this.position.addEventListener("input", () => this.step(this.position.valueAsNumber - this.stage));
+    root.addEventListener("keydown", (event) => this.press(event));
+    this.restart();
+  }
+
+  private get chosen(): Call | undefined {
+    return this.timeline.stages[this.stage]?.[this.call];
+  }
+
+  private press(event: KeyboardEvent): void {
+    const { key, target, altKey, ctrlKey, metaKey } = event;
+    const isOwnKey = target instanceof HTMLInputElement ? key.startsWith("Arrow") : [" ", "Enter"].includes(key);
+    if (altKey || ctrlKey || metaKey || (target !== this.root && isOwnKey)) return;
+    const actions: Record<string, (() => void) | undefined> = {
+      " ": () => this.play.click(),
+      ArrowLeft: () => this.step(-1),
+      ArrowRight: () => this.step(1),
+      ArrowUp: () => this.turn(-1),
+      ArrowDown: () => this.turn(1),
+      Enter: () => this.descend(),
+      Escape: () => this.ascend(),
+    };
+    if (actions[key]) event.preventDefault();
+    actions[key]?.();
+  }
+
+  private setPlaying(isPlaying: boolean): void {
+    clearInterval(this.timer);
+    this.timer = undefined;
+    this.play.textContent = isPlaying ? "Pause" : "Play";
+    if (!isPlaying) return;
+    const isAtEnd = (): boolean => this.stage >= this.timeline.stages.length - 1;
+    if (isAtEnd()) this.show(0);
+    this.timer = window.setInterval(() => {
+      this.show(this.stage + 1);
+      if (isAtEnd()) this.setPlaying(false);
+    }, MILLISECONDS_A_STAGE);
+  }
+
+  private restart(): void {
+    this.opened = [];
+    this.timeline = timelineOf(this.plan, this.values, this.r);
+    this.show(0);
+  }
+
+  private step(by: number): void {
+    this.setPlaying(false);
+    this.show(this.stage + by);
+  }
+
+  private turn(by: number): void {
+    const calls = this.timeline.stages[this.stage];
+    if (calls) this.choose(calls[(this.call + by + calls.length) % calls.length]);
+  }
+
+  private choose(call: Call): void {
+    const calls = call.scene.stages[call.stage];
+    this.setPlaying(false);
+    this.show(this.timeline.stages.indexOf(calls), calls.indexOf(call));
+  }
+
+  private descend(): void {
+    const call = this.chosen;
+    if (!call || !recurses(call)) return;
+    this.opened.push({ call, timeline: this.timeline });
+    this.timeline = inside(call, this.r);
+    this.step(-this.stage);
+    // The button may now be disabled, and would take the keys with it.
+    this.root.focus({ preventScroll: true });
+  }
+
+  private ascend(): void {
+    const outer = this.opened.pop();
+    if (!outer) return;
+    this.timeline = outer.timeline;
+    this.choose(outer.call);
+    this.root.focus({ preventScroll: true });
+  }
+
+  private show(stage: number, call: number = 0): void {
+    const { stages } = this.timeline;
+    this.stage = Math.max(0, Math.min(stages.length - 1, stage));
+    this.call = call;
+    this.position.max = String(Math.max(0, stages.length - 1));
+    this.position.value = String(this.stage);
+    const { chosen } = this;
+    this.open.disabled = !chosen || !recurses(chosen);
+    this.close.disabled = this.opened.length === 0;
+    this.status.textContent = chosen ? this.describe(chosen) : "Nothing runs here at these sizes.";
+    this.heading.textContent = chosen ? `Cells of ${nameOf(chosen)}` : "";
+    this.arrays.replaceChildren(...(chosen ? drawArrays(this.plan, this.values, chosen) : []));
+    if (this.grid?.scene !== chosen?.scene) {
+      this.grid = chosen && drawGrid(chosen.scene, (clicked) => this.choose(clicked));
+      this.tiles.replaceChildren(this.grid?.element ?? "");
+    }
+    if (chosen) this.grid?.show(chosen);
+  }
+
+  private describe({ scene }: Call): string {
+    const { stages, isCut } = this.timeline;
+    const counts = new Map<string, number>();
+    for (const { kind } of stages[this.stage]) {
+      const name = kind.callee?.name ?? "call";
+      counts.set(name, (counts.get(name) ?? 0) + 1);
+    }
+    const place = [
+      ...Object.entries(scene.counters).map(([name, value]) => `${name} = ${value}`),
+      scene.band.name,
+      ...this.opened.map(({ call }) => nameOf(call)),
+    ];
+    const calls = [...counts].map(([name, count]) => `${count} × ${name}`).join(", ");
+    return `Stage ${this.stage + 1} of ${isCut ? "the first " : ""}${stages.length}: ${calls}, in ${place.join(" › ")}`;
+  }
+}
