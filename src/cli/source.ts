@@ -16,8 +16,10 @@ export const backendOption = (): Option =>
     .choices(Object.keys(BACKEND_HELP))
     .default("wasm");
 
+export const isModuleName = (path: string): boolean => /(?<!\.d)\.m?ts$/.test(path);
+
 export async function readSource(path: string): Promise<string> {
-  if (!/(?<!\.d)\.m?ts$/.test(path)) {
+  if (!isModuleName(path)) {
     throw new FileError({ path }, "this is not a TypeScript module", "name a .ts file, or several as in src/*.ts");
   }
   let text = "";

@@ -1,16 +1,15 @@
 // Writes the generated module: the user's file with a call before each compiled nest, and the kernels beside it.
-import fs from "node:fs";
 import path from "node:path";
-import { fileURLToPath } from "node:url";
-import Handlebars from "handlebars";
-import * as prettier from "prettier";
 import { Names } from "../frontend/names.js";
+import { importExtension } from "../frontend/project.js";
 import type { NestSite, SourceModule } from "../frontend/site.js";
 import type { Formula } from "../runtime/formula.js";
 import type { Plan } from "../runtime/plan.js";
 import { chooseAsyncForms, covers, printAsyncForm } from "./module-async.js";
 import { callEdits } from "./module-call.js";
 import { applyEdits, type Edit } from "./module-edits.js";
+import { render, type OutputFile } from "./render.js";
+import { emitRuntime, RUNTIME_STEM } from "./standalone.js";
 
 export interface CompiledNest {
   readonly site: NestSite;
@@ -23,16 +22,11 @@ export interface CompiledNest {
   readonly work: Formula;
 }
 
-export interface OutputFile {
-  readonly path: string;
-  readonly text: string;
-}
-
 /** The module and its kernels. Sites that are missing from `compiled` stay as written. */
 export async function emitModule(
   source: SourceModule,
   compiled: readonly CompiledNest[],
-  options: { outDir: string },
+  options: { outDir: string; standalone?: boolean },
 ): Promise<OutputFile[]> {
   const stem = path.basename(source.path).replace(/\.[cm]?ts$/, "");
   const names = new Names(source.identifiers);
@@ -40,7 +34,9 @@ export async function emitModule(
   const cluster = { name: names.fresh("cluster"), type: names.fresh("Cluster") };
   const { appendix } = source;
   const sites = compiled.map(({ site }) => site).filter(({ span }) => span.start < (appendix?.start ?? Infinity));
-  const { forms, omissions } = chooseAsyncForms(source, sites, names);
+  const { forms, omissions } = options.standalone
+    ? { forms: [], omissions: sites.map(() => "the module is standalone") }
+    : chooseAsyncForms(source, sites, names);
   const nests = compiled.map((one) => {
     const { name } = one.site.nest;
     return {
@@ -83,6 +79,7 @@ export async function emitModule(
     ...(appendix?.runtimeImports ?? []),
   ];
   const shebang = /^#!.*/.exec(source.text)?.[0] ?? "";
+  const extension = importExtension(options.outDir);
   const context = {
     source: relativePath(options.outDir, source.path).replace(/[\n\r\u2028\u2029]/g, " "),
     shebang,
@@ -97,7 +94,8 @@ export async function emitModule(
     typeImports: appendix?.typeImports.join(", ") ?? "",
     portable,
     portables,
-    kernelsSpecifier: JSON.stringify(`./${stem}.kernels.js`),
+    runtimeSpecifier: JSON.stringify(options.standalone ? `./${RUNTIME_STEM}${extension}` : "tilewright/runtime/v1"),
+    kernelsSpecifier: JSON.stringify(`./${stem}.kernels${extension}`),
     nests,
     asyncForms: forms.map((form) => ({
       original: form.original.name,
@@ -108,21 +106,8 @@ export async function emitModule(
   return Promise.all([
     render("module.ts.hbs", context, path.join(options.outDir, `${stem}.ts`)),
     render("kernels.ts.hbs", context, path.join(options.outDir, `${stem}.kernels.ts`)),
+    ...(options.standalone && nests.length > 0 ? [emitRuntime(options.outDir)] : []),
   ]);
-}
-
-async function render(template: string, context: object, file: string): Promise<OutputFile> {
-  const text = Handlebars.compile(readTemplate(template), { noEscape: true, strict: true })(context).trimStart();
-  const config = await prettier.resolveConfig(path.resolve(file), { editorconfig: true });
-  return { path: file, text: await prettier.format(text, { ...config, parser: "typescript" }) };
-}
-
-/** The templates are at the package's root, which is one folder further from the built code than from the source. */
-function readTemplate(name: string): string {
-  const places = ["../../", "../../../"].map((root) =>
-    fileURLToPath(new URL(`${root}templates/${name}`, import.meta.url)),
-  );
-  return fs.readFileSync(places.find((place) => fs.existsSync(place)) ?? places[0], "utf8");
 }
 
 const relativePath = (from: string, to: string): string => path.relative(from, to).replaceAll(path.sep, "/");

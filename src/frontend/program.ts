@@ -5,6 +5,7 @@ import { ts } from "ts-morph";
 import { diagnose } from "../ir/catalogue.js";
 import type { Diagnostic } from "../ir/diagnostic.js";
 import { isPackageFile, resolvePackage } from "./package.js";
+import { namesThisPackage, resolveLocal, tsconfigOptions } from "./project.js";
 
 export interface CheckedFile {
   readonly file: ts.SourceFile;
@@ -18,7 +19,7 @@ const LIB_FOLDER = "/tilewright-lib";
 const libTexts = new Map(getLibFiles().map(({ fileName, text }) => [`${LIB_FOLDER}/${fileName}`, text]));
 const parsedLibs = new Map<string, ts.SourceFile>();
 
-/** The user's settings that decide what a type error is. */
+/** The user's settings that decide what a type error is, and where an alias leads. */
 const INHERITED = [
   "strict",
   "strictNullChecks",
@@ -30,6 +31,9 @@ const INHERITED = [
   "useUnknownInCatchVariables",
   "noUncheckedIndexedAccess",
   "experimentalDecorators",
+  "baseUrl",
+  "paths",
+  "pathsBasePath",
 ] as const;
 
 const MISSING_MODULE = new Set([2307, 2664, 2732, 2792, 2882, 7016]);
@@ -38,8 +42,6 @@ const MISSING_NAME = new Set([2304, 2503, 2552]);
 const MISSING_TYPINGS = new Set([
   2580, 2581, 2582, 2584, 2591, 2592, 2593, 2578, 2867, 2868, 4112, 4113, 7006, 7017, 7019, 7031, 7053, 18046,
 ]);
-
-export const isRelative = (specifier: string): boolean => /^\.\.?(\/|$)/.test(specifier);
 
 export const isLibraryFile = (file: ts.SourceFile): boolean => libTexts.has(file.fileName);
 
@@ -63,9 +65,7 @@ export function checkFile(filePath: string, text: string, { withPackage, overrid
 }
 
 function optionsFor(fileName: string): ts.CompilerOptions {
-  const configPath = ts.findConfigFile(path.dirname(fileName), ts.sys.fileExists);
-  const host = { ...ts.sys, readDirectory: () => [], onUnRecoverableConfigFileDiagnostic: () => {} };
-  const theirs = configPath ? ts.getParsedCommandLineOfConfigFile(configPath, {}, host)?.options : undefined;
+  const theirs = tsconfigOptions(path.dirname(fileName));
   const inherited = INHERITED.filter((name) => theirs?.[name] !== undefined).map((name) => [name, theirs?.[name]]);
   return {
     strict: !theirs,
@@ -102,9 +102,9 @@ function createHost(
     },
     resolveModuleNameLiterals: (literals, from) =>
       literals.map((literal) =>
-        isRelative(literal.text)
-          ? ts.resolveModuleName(literal.text, from, options, host)
-          : { resolvedModule: withPackage ? resolvePackage(literal.text) : undefined },
+        namesThisPackage(literal.text)
+          ? { resolvedModule: withPackage ? resolvePackage(literal.text) : undefined }
+          : { resolvedModule: resolveLocal(literal.text, from, options, host) },
       ),
     resolveTypeReferenceDirectiveReferences: (references) =>
       references.map(() => ({ resolvedTypeReferenceDirective: undefined })),

@@ -90,6 +90,11 @@ export const CATALOGUE = {
     message: "this comprehension could run faster",
     help: "`tilewright explain` shows its plan",
   },
+  TW304: {
+    severity: "error",
+    message: "this needs the tilewright package when it runs, so the module cannot be standalone",
+    help: "build it without --standalone, or move the loop nests to a module that has no comprehension and does not import tilewright",
+  },
 } as const satisfies Record<string, Entry>;
 
 export type Code = keyof typeof CATALOGUE;

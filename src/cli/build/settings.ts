@@ -1,0 +1,106 @@
+// What to build and how: the flags, laid over the config file.
+import { existsSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import { dirname, join, relative, resolve } from "node:path";
+import type { Command } from "commander";
+import type { Backend } from "../../compile.js";
+import { explainSystemError, FileError, quote } from "../../io/errors.js";
+import { backendOption } from "../source.js";
+
+export const CONFIG_NAME = "tilewright.config.json";
+
+interface Config {
+  readonly files?: readonly string[];
+  readonly outDir?: string;
+  readonly backend?: Backend;
+  readonly strict?: boolean;
+  readonly standalone?: boolean;
+  readonly fastMath?: boolean;
+  readonly emitWat?: boolean;
+}
+
+export interface BuildFlags extends Omit<Config, "files"> {
+  readonly check?: boolean;
+  readonly watch?: boolean;
+  readonly config?: string;
+}
+
+export interface BuildSettings extends Config {
+  /** Names and globs, relative to `root`. */
+  readonly files: readonly string[];
+  readonly root: string;
+  readonly outDir: string;
+  readonly configPath?: string;
+}
+
+interface Rule {
+  readonly expected: string;
+  readonly accepts: (value: unknown) => boolean;
+}
+
+const BACKENDS = backendOption().argChoices ?? [];
+const isName = (value: unknown): boolean => typeof value === "string" && value !== "";
+const SWITCH: Rule = { expected: "true or false", accepts: (value) => typeof value === "boolean" };
+const RULES: Record<keyof Config, Rule> = {
+  files: { expected: "a list of file names or globs", accepts: (value) => Array.isArray(value) && value.every(isName) },
+  outDir: { expected: "the name of a folder", accepts: isName },
+  backend: { expected: `one of ${BACKENDS.join(", ")}`, accepts: (value) => BACKENDS.some((one) => one === value) },
+  strict: SWITCH,
+  standalone: SWITCH,
+  fastMath: SWITCH,
+  emitWat: SWITCH,
+};
+const EXAMPLE = '{ "files": ["src/loops/*.ts"], "outDir": "src/generated" }';
+
+export async function readSettings(named: readonly string[], command: Command): Promise<BuildSettings> {
+  const given = Object.entries(command.opts()).filter(([name]) => command.getOptionValueSource(name) === "cli");
+  const flags: BuildFlags = Object.fromEntries(given);
+  const configPath = flags.config ?? findConfig();
+  const config = configPath === undefined ? {} : await readConfig(configPath);
+  const home = dirname(configPath ?? ".");
+  const merged = { ...config, ...flags };
+
+  const files = named.length > 0 ? named : (config.files ?? []);
+  if (files.length === 0) command.error(`error: name the files to build, or give "files" in ${CONFIG_NAME}`);
+  const outDir = flags.outDir ?? (config.outDir && resolve(home, config.outDir));
+  if (!outDir) command.error(`error: give --out-dir <dir>, or "outDir" in ${CONFIG_NAME}`);
+  if (merged.emitWat && (merged.backend ?? "wasm") !== "wasm") command.error("error: --emit-wat needs --backend wasm");
+  return { ...merged, files, root: named.length > 0 ? "." : home, outDir, configPath };
+}
+
+/** Looks upwards, but not beyond the package or the repository. */
+function findConfig(): string | undefined {
+  for (let folder = resolve("."); ; folder = dirname(folder)) {
+    const holds = (name: string): boolean => existsSync(join(folder, name));
+    if (holds(CONFIG_NAME)) return relative(".", join(folder, CONFIG_NAME));
+    if (holds("package.json") || holds(".git") || folder === dirname(folder)) return undefined;
+  }
+}
+
+async function readConfig(path: string): Promise<Config> {
+  const config = await parse(path);
+  if (typeof config !== "object" || config === null || Array.isArray(config)) {
+    throw new FileError({ path }, "this is not an object of settings", `write it as ${EXAMPLE}`);
+  }
+  for (const [name, value] of Object.entries(config)) {
+    if (!Object.hasOwn(RULES, name)) {
+      const known = Object.keys(RULES).join(", ");
+      throw new FileError({ path }, `there is no setting ${quote(name)}`, `the settings are ${known}`);
+    }
+    const { accepts, expected } = RULES[name as keyof Config];
+    if (!accepts(value)) throw new FileError({ path }, `the value of "${name}" is not valid`, `give ${expected}`);
+  }
+  return config;
+}
+
+async function parse(path: string): Promise<unknown> {
+  const { default: json5 } = await import("json5");
+  try {
+    return json5.parse(await readFile(path, "utf8"));
+  } catch (error) {
+    if (!(error instanceof SyntaxError)) throw explainSystemError(error, path, "read");
+    const { lineNumber: line, columnNumber: column } = error as { lineNumber?: number; columnNumber?: number };
+    const reason = error.message.replace(/^JSON5: | at \d+:\d+$/g, "");
+    throw new FileError({ path, line, column }, `this is not JSON: ${reason}`, `write it as ${EXAMPLE}`);
+  }
+}
