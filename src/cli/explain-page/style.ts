@@ -16,7 +16,8 @@ summary { cursor: pointer }
 pre { margin: 0; padding: .6rem .75rem; border-radius: 6px; background: var(--panel); font: .8rem/1.5 ui-monospace, monospace; overflow-x: auto; tab-size: 2 }
 pre > span { display: block; min-height: 1.5em }
 .wrapped > span { padding-left: 4ch; text-indent: -4ch; white-space: pre-wrap; overflow-wrap: anywhere }
-[data-line]::before { content: attr(data-line); display: inline-block; width: 3ch; margin-right: 2ch; color: var(--faint); text-align: right }
+[data-line] { padding-left: 9ch; text-indent: -9ch; white-space: pre-wrap; overflow-wrap: anywhere }
+[data-line]::before { text-indent: 0; content: attr(data-line); display: inline-block; width: 3ch; margin-right: 2ch; color: var(--faint); text-align: right }
 .diagnostic { margin-top: .6rem; border-left: 3px solid var(--chosen) }
 .part { display: grid; grid-template: auto 1fr / minmax(0, 1fr) minmax(0, 1fr); gap: 0 2.5rem }
 .picture { grid-area: 1 / 2 / 3 }
@@ -61,7 +62,6 @@ svg { display: block; width: 100% }
 @media (hover: none) and (max-width: 56rem) { .keys { display: none } }
 .flow { margin: 0 0 .75rem; padding: 0; list-style: none }
 .flow li { display: flex; align-items: flex-end; gap: 1rem; color: var(--mark) }
-.flow li:first-child.local { margin-top: -1.25rem }
 .flow li.shuffle { color: var(--chosen) }
 .flow svg { flex: none; width: 6.5rem; fill: currentColor }
 .flow path { stroke: currentColor; opacity: .7 }
