@@ -4,10 +4,10 @@ import { readText } from "../decode.js";
 import { FileError } from "../errors.js";
 import { MarketParser, type MatrixHeader } from "../matrix-market.js";
 import { checkLineLength, openTextFile } from "../text-file.js";
+import { scanNumber } from "./scanner.js";
 import type { EntrySink, FormatReader, MatrixSink, Source } from "./source.js";
 
-const [TAB, LF, CR, SPACE, PLUS, MINUS, POINT, ZERO, NINE, LOWER_E] = [..."\t\n\r +-.09e"].map((c) => c.charCodeAt(0));
-const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+const [TAB, LF, CR, SPACE, POINT, ZERO, NINE] = [..."\t\n\r .09"].map((c) => c.charCodeAt(0));
 const RUN_CELLS = 1 << 14;
 
 export const readMarket: FormatReader = async (source, sink) => {
@@ -75,16 +75,19 @@ function wholeSquare({ rows, columns, place }: MatrixHeader, sink: MatrixSink): 
 
 class Scanner {
   private at = 0;
+  private readonly scanned = new Float64Array(1);
 
   constructor(private readonly parser: MarketParser) {}
 
   /** Reads the whole lines of `text`, and returns the rest. */
   scan(text: string): string {
+    // A byte for each character, so that places agree. The low byte of a wider character could pass for a digit.
+    const bytes = Buffer.from(text.replace(/[\u0100-\uffff]/g, "?"), "latin1");
     const lineEnd = /\r{0,2}\n|\r(?!\r?$)/g;
     const end = text.lastIndexOf("\n") + 1;
     for (let start = 0; ;) {
       this.at = start;
-      if (start < end && this.plainLine(text)) {
+      if (start < end && this.plainLine(bytes)) {
         start = this.at;
         continue;
       }
@@ -97,75 +100,46 @@ class Scanner {
   }
 
   /** False, with nothing read, unless the line is a correct entry in the usual notation. */
-  private plainLine(text: string): boolean {
+  private plainLine(bytes: Buffer): boolean {
     const header = this.parser.expectsPlainEntry();
     if (!header) return false;
     let row = 0;
     let column = 0;
     if (header.layout === "coordinate") {
-      row = this.index(text);
-      column = this.index(text);
+      row = this.index(bytes);
+      column = this.index(bytes);
       if (row < 1 || row > header.rows || column < 1 || column > header.columns) return false;
     }
-    const value = header.field === "pattern" ? 1 : this.value(text);
-    let at = skipBlanks(text, this.at);
-    if (text.charCodeAt(at) === CR) at++;
-    if (Number.isNaN(value) || text.charCodeAt(at) !== LF) return false;
+    const value = header.field === "pattern" ? 1 : this.value(bytes);
+    let at = skipBlanks(bytes, this.at);
+    if (bytes[at] === CR) at++;
+    if (Number.isNaN(value) || bytes[at] !== LF) return false;
     this.at = at + 1;
     this.parser.plainEntry(row - 1, column - 1, value);
     return true;
   }
 
   /** 0 if there is none. */
-  private index(text: string): number {
-    let at = skipBlanks(text, this.at);
+  private index(bytes: Buffer): number {
+    let at = skipBlanks(bytes, this.at);
     let index = 0;
-    let code = text.charCodeAt(at);
-    for (; code >= ZERO && code <= NINE; code = text.charCodeAt(++at)) index = index * 10 + (code - ZERO);
+    let code = bytes[at];
+    for (; code >= ZERO && code <= NINE; code = bytes[++at]) index = index * 10 + (code - ZERO);
     this.at = at;
     return code <= SPACE ? index : 0;
   }
 
   /** NaN if there is none. */
-  private value(text: string): number {
-    const start = skipBlanks(text, this.at);
-    const negative = text.charCodeAt(start) === MINUS;
-    let at = negative ? start + 1 : start;
-    let digits = 0;
-    let whole = 0;
-    let point = -1;
-    let code = text.charCodeAt(at);
-    for (; ; code = text.charCodeAt(++at)) {
-      if (code >= ZERO && code <= NINE) {
-        whole = whole * 10 + (code - ZERO);
-        digits++;
-      } else if (code === POINT && point < 0) point = digits;
-      else break;
-    }
-    if (digits === 0) return NaN;
-    let power = point < 0 ? 0 : point - digits;
-    if ((code | 0x20) === LOWER_E) {
-      const sign = text.charCodeAt(++at);
-      if (sign === MINUS || sign === PLUS) at++;
-      const first = at;
-      let exponent = 0;
-      for (code = text.charCodeAt(at); code >= ZERO && code <= NINE; code = text.charCodeAt(++at)) {
-        exponent = exponent * 10 + (code - ZERO);
-      }
-      if (at === first) return NaN;
-      power += sign === MINUS ? -exponent : exponent;
-    }
-    this.at = at;
-    // Where both operands are exact, one operation rounds correctly.
-    if (whole > Number.MAX_SAFE_INTEGER || Math.abs(power) >= POWERS_OF_TEN.length)
-      return Number(text.slice(start, at));
-    const size = power < 0 ? whole / POWERS_OF_TEN[-power] : whole * POWERS_OF_TEN[power];
-    return negative ? -size : size;
+  private value(bytes: Buffer): number {
+    const end = scanNumber(bytes, skipBlanks(bytes, this.at), POINT, this.scanned, 0);
+    if (end < 0) return NaN;
+    this.at = end;
+    return this.scanned[0];
   }
 }
 
-function skipBlanks(text: string, from: number): number {
+function skipBlanks(bytes: Buffer, from: number): number {
   let at = from;
-  for (let code = text.charCodeAt(at); code === SPACE || code === TAB;) code = text.charCodeAt(++at);
+  for (let code = bytes[at]; code === SPACE || code === TAB;) code = bytes[++at];
   return at;
 }
