@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 import { executorTextModule } from "./scripts/bundle-executor.js";
@@ -25,6 +26,8 @@ export default defineConfig({
     env: { TILEWRIGHT_TUNING: "off" },
     include: ["test/**/*.test.ts"],
     globalSetup: "test/spark/global-setup.ts",
+    // By default a machine with two cores would run one file at a time.
+    maxWorkers: Math.max(2, availableParallelism() - 1),
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },
