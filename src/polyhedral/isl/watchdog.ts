@@ -28,7 +28,9 @@ function startWatcher(): BigInt64Array {
   const words = new BigInt64Array(new SharedArrayBuffer(3 * BigInt64Array.BYTES_PER_ELEMENT));
   const workerData = { shared: words, koffiPath: createRequire(import.meta.url).resolve("koffi"), islPath: islPath() };
   // Should the thread fail, the session still checks the time between calls.
-  new Worker(WATCHER, { eval: true, execArgv: [], workerData }).on("error", () => undefined).unref();
+  new Worker(WATCHER, { eval: true, execArgv: [], env: { ...process.env, NODE_OPTIONS: "" }, workerData })
+    .on("error", () => undefined)
+    .unref();
   return words;
 }
 
