@@ -15,6 +15,7 @@ export interface MatrixFile {
 
 const table = async (): Promise<FormatReader> => (await import("./table/read.js")).readTable;
 
+/** @internal Its type needs Node's types, which users may lack. */
 export const READERS: Record<Format, () => Promise<FormatReader>> = {
   mtx: async () => (await import("./market.js")).readMarket,
   npy: async () => (await import("./numpy/npy.js")).readNpy,
