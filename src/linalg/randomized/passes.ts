@@ -6,7 +6,7 @@ import { addSparseGramianTimesDense } from "../core/sparse-products.js";
 import { qr } from "../decompositions/qr.js";
 import { blockOfMatrix, matrixOfBlock } from "../distributed/block-matrix.js";
 import type { Block, BlockKey, DenseBlock } from "../distributed/blocks.js";
-import { cutBlock, isSparseBlock, zeroBlock } from "../distributed/layouts/pieces.js";
+import { cutBlock, forEachStored, isSparseBlock, zeroBlock } from "../distributed/layouts/pieces.js";
 import { addProduct, addTo } from "../distributed/products/block-arithmetic.js";
 import type { Matrix } from "../matrix.js";
 
@@ -32,18 +32,6 @@ export interface Pass<Given, Total> {
 
 /** The most cells of a dense intermediate result. */
 const STRIP_CELLS = 2 ** 20;
-
-function forEachStored(band: Block, visit: (value: number, row: number, column: number, at: number) => void): void {
-  const { rows, columns } = band;
-  if (isSparseBlock(band)) {
-    const { rowStarts, columnIndices, values } = band;
-    for (let row = 0; row < rows; row++)
-      for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) visit(values[at], row, columnIndices[at], at);
-  } else {
-    for (let row = 0, at = 0; row < rows; row++)
-      for (let column = 0; column < columns; column++, at++) visit(band.cells[at], row, column, at);
-  }
-}
 
 export const storedValues = (band: Block): Float64Array => (isSparseBlock(band) ? band.values : band.cells);
 

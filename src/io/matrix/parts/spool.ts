@@ -8,9 +8,7 @@ import { checkShape } from "../collect.js";
 import type { CellSink, Declared, EntrySink, MatrixSink, Summary } from "../source.js";
 import { chunksOf, rangesOf, startOfPart } from "./ranges.js";
 import type { Content } from "./split.js";
-import type { Batch } from "./tasks.js";
-
-const BATCH_NUMBERS = 3 << 17;
+import { type Batch, BATCH_NUMBERS } from "./tasks.js";
 
 export class Spool implements MatrixSink {
   private readonly folder = mkdtempSync(join(tmpdir(), "tilewright-read-"));

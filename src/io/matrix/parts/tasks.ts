@@ -9,7 +9,7 @@ import { decodeItems, type Dtype } from "../numpy/dtype.js";
 import { afterEmptyCells, type RowPlan, scanRow } from "../table/clean-row.js";
 import { chunksOf, linesOf, type Ranges, startOfPart } from "./ranges.js";
 
-const BATCH_NUMBERS = 3 << 17;
+export const BATCH_NUMBERS = 3 << 17;
 
 /** Cells in the order of the file, from the `first`; or, of a sparse matrix, a row, a column and a value, and so on. */
 export interface Batch {

@@ -70,3 +70,19 @@ export function joinPieces(pieces: readonly Piece[], rows: number, columns: numb
   }
   return whole;
 }
+
+/** Row by row. `at` is the place among the stored values. */
+export function forEachStored(
+  block: Block,
+  visit: (value: number, row: number, column: number, at: number) => void,
+): void {
+  const { rows, columns } = block;
+  if (isSparseBlock(block)) {
+    const { rowStarts, columnIndices, values } = block;
+    for (let row = 0; row < rows; row++)
+      for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) visit(values[at], row, columnIndices[at], at);
+  } else {
+    for (let row = 0, at = 0; row < rows; row++)
+      for (let column = 0; column < columns; column++, at++) visit(block.cells[at], row, column, at);
+  }
+}

@@ -5,7 +5,7 @@ import type { Axis } from "../../matrix.js";
 import { Vector } from "../../vector.js";
 import { matrixOfBlock } from "../block-matrix.js";
 import type { Block, BlockKey, Blocks } from "../blocks.js";
-import { isSparseBlock } from "../layouts/pieces.js";
+import { forEachStored } from "../layouts/pieces.js";
 
 export interface ColumnStatistics {
   readonly count: number;
@@ -67,14 +67,6 @@ function momentsOfZeros(count: number, columns: number): Moments {
   return { count, origin, offset, squares, min, max, nonzeros };
 }
 
-function forEachStored(block: Block, visit: (value: number, column: number) => void): void {
-  if (isSparseBlock(block)) return block.values.forEach((value, at) => visit(value, block.columnIndices[at]));
-  const { rows, columns, cells } = block;
-  for (let row = 0; row < rows; row++) {
-    for (let column = 0; column < columns; column++) visit(cells[row * columns + column], column);
-  }
-}
-
 const momentsOfBlock = libraryTask(
   "statistics.moments",
   ([[, j], block]: Pair<BlockKey, Block>): Pair<number, Moments> => {
@@ -83,14 +75,14 @@ const momentsOfBlock = libraryTask(
     const absent = new Float64Array(block.columns).fill(count);
     min.fill(Infinity);
     max.fill(-Infinity);
-    forEachStored(block, (value, column) => {
+    forEachStored(block, (value, _, column) => {
       origin[column] += value / count;
       min[column] = Math.min(min[column], value);
       max[column] = Math.max(max[column], value);
       nonzeros[column] += Number(value !== 0);
       absent[column]--;
     });
-    forEachStored(block, (value, column) => {
+    forEachStored(block, (value, _, column) => {
       const deviation = value - origin[column];
       offset[column] += deviation;
       squares[column] += deviation * deviation;
