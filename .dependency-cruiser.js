@@ -1,6 +1,26 @@
-// The arrows between folders: frontend -> polyhedral -> recursion -> codegen, with ir and runtime beneath them.
-const PASSES = ["frontend", "polyhedral", "recursion", "codegen"];
-const COMPILER = `^src/((ir|${PASSES.join("|")})/|(compile|compiler|explain|comprehension/(expand|translate))\\.ts$)`;
+// From the bottom up: a layer imports only itself and those before it. Each is a pattern for the start of a path.
+const LAYERS = Object.entries({
+  runtime: "src/runtime/",
+  system: "src/system/",
+  generated: "generated/",
+  linalg: "src/linalg/",
+  io: "src/io/",
+  ir: "src/ir/",
+  frontend: "src/frontend/",
+  polyhedral: "src/polyhedral/",
+  recursion: "src/recursion/",
+  planning: "src/plan-",
+  codegen: "src/codegen/",
+  comprehension: "src/comprehension/",
+  entries: "src/[a-z]+\\.ts$",
+  verify: "src/verify/",
+  tune: "src/tune/",
+  cli: "src/cli/",
+});
+const anyOf = (layers) => `^(${layers.map(([, path]) => path).join("|")})`;
+
+const PASSES = "ir|frontend|polyhedral|recursion|codegen";
+const COMPILER = `^src/((${PASSES})/|(compile|compiler|explain|comprehension/(expand|translate))\\.ts$)`;
 const COMPILER_PACKAGES = "node_modules/(ts-morph|@ts-morph|typescript|handlebars|prettier|wabt|koffi)/";
 
 const forbid = (name, from, to) => ({ name, severity: "error", from, to });
@@ -16,13 +36,12 @@ export default {
     ),
     forbid("no-unresolved-import", {}, { couldNotResolve: true }),
     forbid("no-dev-dependency", {}, { dependencyTypes: ["npm-dev", "npm-no-pkg"], pathNot: "node_modules/@types/" }),
-    ...PASSES.slice(0, -1).map((pass, at) =>
-      forbid(
-        `${pass}-needs-no-later-pass`,
-        { path: `^src/${pass}/` },
-        { path: `^src/(${PASSES.slice(at + 1).join("|")})/` },
-      ),
+    ...LAYERS.slice(0, -1).map(([name, path], at) =>
+      forbid(`${name}-needs-no-higher-layer`, { path: `^${path}` }, { path: anyOf(LAYERS.slice(at + 1)) }),
     ),
+    forbid("every-folder-has-a-layer", {}, { path: "^src/", pathNot: anyOf(LAYERS) }),
+    forbid("generated-code-needs-only-the-package", { path: "^generated/" }, { path: "^src/" }),
+    forbid("passes-need-no-library", { path: `^src/(${PASSES})/` }, { path: "^(generated|src/(linalg|io))/" }),
     forbid(
       "passes-take-only-ir-from-the-frontend",
       { path: "^src/(polyhedral|recursion)/" },
@@ -38,13 +57,11 @@ export default {
       { pathNot: "^src/frontend/" },
       { path: "node_modules/(ts-morph|@ts-morph|typescript)/" },
     ),
-    forbid("runtime-stands-alone", { path: "^src/runtime/" }, { path: "^(src|generated)/", pathNot: "^src/runtime/" }),
-    forbid("io-needs-no-compiler", { path: "^src/io/" }, { path: COMPILER }),
-    forbid("nothing-needs-the-cli", { pathNot: "^src/cli/" }, { path: "^src/cli/" }),
     forbid(
       "runtime-entry-loads-no-compiler",
       { path: "^(src/(index|runtime/v1)\\.ts$|generated/)" },
-      { path: `${COMPILER}|${COMPILER_PACKAGES}`, reachable: true },
+      // ir/storage.ts is one type, which the interpreter of comprehensions shares with the frontend.
+      { path: `${COMPILER}|${COMPILER_PACKAGES}`, pathNot: "^src/ir/storage\\.ts$", reachable: true },
     ),
   ],
   options: {

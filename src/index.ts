@@ -28,7 +28,7 @@ export { DistributedMatrix, type MapBlockOptions } from "./linalg/distributed/di
 export type { PlanOptions } from "./linalg/distributed/evaluate.js";
 export type { ColumnStatistics } from "./linalg/distributed/operators/statistics.js";
 export { loadMatrix, loadRowKeys, saveMatrix } from "./linalg/store/store.js";
-export { FileError } from "./io/errors.js";
+export { FileError } from "./system/errors.js";
 export type { DistributedMatrixFile, ReadDistributedOptions } from "./io/matrix/distributed.js";
 export { readDistributed, readMatrix, writeMatrix } from "./io/matrix/lazy.js";
 export type { ReadOptions, ReadProgress, WriteOptions } from "./io/matrix/options.js";

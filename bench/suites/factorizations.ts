@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { streamNpy } from "../../src/io/npy.js";
-import { writeOutputs } from "../../src/io/output.js";
+import { writeOutputs } from "../../src/system/output.js";
 import { installedSpark } from "../harness/cluster.js";
 import { MIB } from "../harness/machine.js";
 import { checkAgreement, measure, nodeSubject, type Command, type Measured } from "../harness/measure.js";

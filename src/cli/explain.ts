@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { checkOutput, writeOutputs } from "../io/output.js";
+import { checkOutput, writeOutputs } from "../system/output.js";
 import { EXIT } from "./report.js";
 import { readSource } from "./source.js";
 

@@ -1,5 +1,5 @@
 // What every command prints when something is wrong.
-import { FileError } from "../io/errors.js";
+import { FileError } from "../system/errors.js";
 
 export const EXIT = { done: 0, failed: 1, usage: 2 } as const;
 

@@ -2,7 +2,7 @@
 import { Option } from "commander";
 import type { Backend } from "../compile.js";
 import { readText } from "../io/decode.js";
-import { FileError } from "../io/errors.js";
+import { FileError } from "../system/errors.js";
 
 /** A record, so that the type checker notices a new back end; importing their list would load the compiler. */
 const BACKEND_HELP: Record<Backend, string> = {

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import type { Command } from "commander";
 import type { Backend } from "../compile.js";
-import { checkOutput } from "../io/output.js";
+import { checkOutput } from "../system/output.js";
 import { tuningPath } from "../runtime/tuning-file.js";
 import { readEntries, saveEntries } from "../tune/store.js";
 import { formatTable } from "../tune/table.js";

@@ -1,7 +1,7 @@
 import { createReadStream } from "node:fs";
 import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
-import { explainSystemError, FileError } from "./errors.js";
+import { explainSystemError, FileError } from "../system/errors.js";
 
 const CHUNK_BYTES = 1 << 18;
 

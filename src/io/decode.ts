@@ -2,7 +2,7 @@
 import { isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
 import { peekBytes, readBytes } from "./bytes.js";
-import { FileError, quote } from "./errors.js";
+import { FileError, quote } from "../system/errors.js";
 
 export interface DecodeOptions {
   /** For a file without a byte-order mark. */

@@ -1,5 +1,5 @@
 // The shortest-path format of the 9th DIMACS Implementation Challenge.
-import { FileError, type Place, quote } from "./errors.js";
+import { FileError, type Place, quote } from "../system/errors.js";
 import { checkWeight, type EdgeTarget, Graph, type GraphOptions, type MakeTarget } from "./graph.js";
 import { type DecimalMark, NumberReader, parseCount, parseIndex } from "./numbers.js";
 import { type TextFile, words } from "./text-file.js";

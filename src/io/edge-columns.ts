@@ -1,5 +1,5 @@
 // Finds the header of an edge list, and which columns hold the ends and the weight of an edge.
-import { FileError, quote } from "./errors.js";
+import { FileError, quote } from "../system/errors.js";
 import { isNumeric } from "./numbers.js";
 import type { Row, Table } from "./table.js";
 

@@ -1,7 +1,7 @@
 // SNAP text, CSV and TSV: a row for each edge.
 import type { DecodeOptions } from "./decode.js";
 import { type ColumnOptions, type EdgeColumns, findEdgeColumns } from "./edge-columns.js";
-import { FileError, quote } from "./errors.js";
+import { FileError, quote } from "../system/errors.js";
 import { checkWeight, type EdgeTarget, Graph, type GraphOptions, type MakeTarget, refuseIfTooLarge } from "./graph.js";
 import { type DecimalMark, NumberReader } from "./numbers.js";
 import { openTable, type Row, type Table, type TableOptions } from "./table.js";

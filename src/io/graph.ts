@@ -1,5 +1,5 @@
-import { FileError, type Place } from "./errors.js";
-import { formatBytes, usableMemory } from "./memory.js";
+import { FileError, type Place } from "../system/errors.js";
+import { formatBytes, usableMemory } from "../system/memory.js";
 
 export interface GraphOptions {
   /** Every edge also runs the other way. */

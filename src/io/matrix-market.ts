@@ -1,4 +1,4 @@
-import { FileError, type Place, quote } from "./errors.js";
+import { FileError, type Place, quote } from "../system/errors.js";
 import { type DecimalMark, NumberReader, parseCount, parseIndex } from "./numbers.js";
 import { type Line, type TextFile, words } from "./text-file.js";
 

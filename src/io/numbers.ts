@@ -1,5 +1,5 @@
 // Numbers as people and programs write them.
-import { FileError, type Place, quote } from "./errors.js";
+import { FileError, type Place, quote } from "../system/errors.js";
 
 export type DecimalMark = "." | ",";
 

@@ -1,6 +1,6 @@
 import { isDimacs, readDimacs } from "./dimacs.js";
 import { type EdgeListOptions, readEdgeList } from "./edge-list.js";
-import { FileError } from "./errors.js";
+import { FileError } from "../system/errors.js";
 import { checkWeight, Graph } from "./graph.js";
 import { isMatrixMarket, readMatrixMarket } from "./matrix-market.js";
 import { openTextFile, type TextFile } from "./text-file.js";

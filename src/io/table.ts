@@ -1,6 +1,6 @@
 // Rows of CSV, TSV and space-separated text. What the cells mean is for the caller to say.
 import { CsvError, parse } from "csv-parse/sync";
-import { FileError, quote } from "./errors.js";
+import { FileError, quote } from "../system/errors.js";
 import { type Line, type TextFile, words } from "./text-file.js";
 
 /** In order of preference: a comma may be a decimal mark, and a space part of a name. A space means any blanks. */

@@ -1,6 +1,6 @@
 import { peek } from "./bytes.js";
 import { type DecodeOptions, readText } from "./decode.js";
-import { FileError, type Place } from "./errors.js";
+import { FileError, type Place } from "../system/errors.js";
 
 const HEAD_LINES = 1000;
 const LONGEST_LINE = 1 << 26;

@@ -1,6 +1,6 @@
 // Adds results to a tuning file.
-import { FileError } from "../io/errors.js";
-import { writeOutputs } from "../io/output.js";
+import { FileError } from "../system/errors.js";
+import { writeOutputs } from "../system/output.js";
 import { reasonOf } from "../runtime/outcome.js";
 import { formatTuning, hasSameKey, readTuningFile, type TuningEntry } from "../runtime/tuning-file.js";
 

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { structuredPatch } from "diff";
 import type { OutputFile } from "../../codegen/render.js";
-import { explainSystemError } from "../../io/errors.js";
+import { explainSystemError } from "../../system/errors.js";
 import { plural, printable } from "../report.js";
 
 const MOST_LINES = { module: 80, data: 16 };

@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve } from "node:path";
 import { convertPathToPattern, globSync, isDynamicPattern } from "tinyglobby";
-import { FileError } from "../../io/errors.js";
+import { FileError } from "../../system/errors.js";
 import { isModuleName } from "../source.js";
 import { isGenerated } from "./ownership.js";
 import type { BuildSettings } from "./settings.js";

@@ -1,7 +1,7 @@
 // One build: compiles every input, then writes all of the output or none.
 import { relative } from "node:path";
 import type { OutputFile } from "../../codegen/render.js";
-import { writeOutputs } from "../../io/output.js";
+import { writeOutputs } from "../../system/output.js";
 import { fail, plural } from "../report.js";
 import { readSource } from "../source.js";
 import { describeDrift, isStale, withUnixLines } from "./drift.js";

@@ -4,7 +4,7 @@ import { readFile } from "node:fs/promises";
 import { dirname, join, relative, resolve } from "node:path";
 import type { Command } from "commander";
 import type { Backend } from "../../compile.js";
-import { explainSystemError, FileError, quote } from "../../io/errors.js";
+import { explainSystemError, FileError, quote } from "../../system/errors.js";
 import { backendOption } from "../source.js";
 
 export const CONFIG_NAME = "tilewright.config.json";

@@ -1,8 +1,8 @@
 // What all factorizations do around their arithmetic: check, read, save and print.
 import { basename, join } from "node:path";
-import { FileError } from "../../io/errors.js";
+import { FileError } from "../../system/errors.js";
 import { checkMatrixOutput, matrixOutput } from "../../io/matrix/write.js";
-import { checkOutput, type Output, writeOutputs } from "../../io/output.js";
+import { checkOutput, type Output, writeOutputs } from "../../system/output.js";
 import type { RandomizedOptions } from "../../linalg/randomized/index.js";
 import { withProgress } from "../progress.js";
 import { printable } from "../report.js";

@@ -1,8 +1,8 @@
 // Reads a command's matrices in core, or on an engine if one is named or they are too large.
 import { statSync } from "node:fs";
-import { explainSystemError } from "../../io/errors.js";
+import { explainSystemError } from "../../system/errors.js";
 import { readMatrix, type MatrixFile } from "../../io/matrix/read.js";
-import { formatBytes, usableMemory } from "../../io/memory.js";
+import { formatBytes, usableMemory } from "../../system/memory.js";
 import type { DistributedMatrix } from "../../linalg/distributed/distributed-matrix.js";
 import type { Matrix } from "../../linalg/matrix.js";
 import type { Engine } from "../../runtime/dataset/engine.js";

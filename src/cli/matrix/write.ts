@@ -1,5 +1,5 @@
 // `convert` and `multiply`, whose result is one matrix.
-import { FileError } from "../../io/errors.js";
+import { FileError } from "../../system/errors.js";
 import { checkMatrixOutput, writeMatrix } from "../../io/matrix/write.js";
 import { DistributedMatrix } from "../../linalg/distributed/distributed-matrix.js";
 import { note, plural, printable } from "../report.js";

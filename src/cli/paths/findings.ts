@@ -1,5 +1,5 @@
 // What `paths` tells the user about the distances.
-import { FileError } from "../../io/errors.js";
+import { FileError } from "../../system/errors.js";
 import type { Graph, SparseRow } from "../../io/graph.js";
 import { plural, printable } from "../report.js";
 import { findNegativeCycle } from "./negative-cycle.js";

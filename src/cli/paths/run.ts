@@ -1,6 +1,6 @@
 import type { Graph } from "../../io/graph.js";
 import { streamNpy } from "../../io/npy.js";
-import { checkOutput, freeSpaceFor, type Output, writeOutputs } from "../../io/output.js";
+import { checkOutput, freeSpaceFor, type Output, writeOutputs } from "../../system/output.js";
 import { readGraph, type ReadGraphOptions } from "../../io/read-graph.js";
 import type { Tunables } from "../../runtime/distributed/tunables.js";
 import { type EngineOptions, withEngine } from "../engine.js";

@@ -1,12 +1,12 @@
 // Leads from a place in a comprehension's text back to the file, across escapes, line ends and `${...}`.
 import { ts } from "ts-morph";
-import type { Place } from "../../comprehension/language/syntax.js";
 import type { Span } from "../../ir/diagnostic.js";
 
 export interface Template {
   /** The text between the `${...}`, as the tag gets it. */
   readonly strings: readonly string[];
-  readonly spanAt: (place: Place) => Span;
+  /** `place` holds offsets into that text, in which each `${...}` counts as one character. */
+  readonly spanAt: (place: Span) => Span;
 }
 
 /** One unit of a template's raw text. */

@@ -1,7 +1,7 @@
 // Finds the comprehensions of a file, and what the types say of the values that they are given.
 import { ts } from "ts-morph";
-import type { Storage } from "../../comprehension/query.js";
 import type { Diagnostic, Span } from "../../ir/diagnostic.js";
+import type { TypedStorage } from "../../ir/storage.js";
 import { Names } from "../names.js";
 import { resolvePackage } from "../package.js";
 import { checkFile, type CheckedFile } from "../program.js";
@@ -18,7 +18,7 @@ export interface HostValue {
   readonly wish: string;
   readonly type: string;
   /** One for each way in which its type allows it to be stored. */
-  readonly storages: readonly Storage[];
+  readonly storages: readonly TypedStorage[];
   /** Its type says nothing, so it may even be distributed. */
   readonly isUntyped: boolean;
   readonly sparsifier?: Sparsifier;

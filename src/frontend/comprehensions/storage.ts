@@ -1,11 +1,11 @@
 // What a host's type says about how it is stored. Where the type leaves room for doubt, it says nothing.
 import { ts } from "ts-morph";
-import type { Storage } from "../../comprehension/query.js";
+import type { TypedStorage } from "../../ir/storage.js";
 import { packageNameOf } from "../package.js";
 import { TYPED_ARRAYS } from "../types.js";
 import { printType, type TypeScope } from "./print-type.js";
 
-const OTHER: Storage = { kind: "other" };
+const OTHER: TypedStorage = { kind: "other" };
 const MAX_RANK = 8;
 
 export function membersOf(checker: ts.TypeChecker, type: ts.Type): readonly ts.Type[] {
@@ -22,7 +22,7 @@ export function packageTypesOf(type: ts.Type): string[] {
 }
 
 /** The storage of each type that the host may have. */
-export function storagesOf(scope: TypeScope, type: ts.Type): Storage[] {
+export function storagesOf(scope: TypeScope, type: ts.Type): TypedStorage[] {
   const all = membersOf(scope.checker, type).flatMap((member) => storageOfMember(scope, member));
   return [...new Map(all.map((storage) => [JSON.stringify(storage), storage])).values()];
 }
@@ -34,7 +34,7 @@ function scalarOf(type: ts.Type): "number" | "boolean" | "string" | undefined {
   return type.flags & ts.TypeFlags.StringLike ? "string" : undefined;
 }
 
-function storageOfMember(scope: TypeScope, type: ts.Type): Storage | Storage[] {
+function storageOfMember(scope: TypeScope, type: ts.Type): TypedStorage | TypedStorage[] {
   const { checker } = scope;
   const scalar = scalarOf(type);
   if (scalar) return { kind: "scalar", type: scalar };
@@ -53,7 +53,7 @@ function storageOfMember(scope: TypeScope, type: ts.Type): Storage | Storage[] {
   return item ? { kind: "items", itemType: printType(scope, item) } : OTHER;
 }
 
-function tiledStorages(checker: ts.TypeChecker, type: ts.Type): Storage[] {
+function tiledStorages(checker: ts.TypeChecker, type: ts.Type): TypedStorage[] {
   const rank = checker.getTypeOfSymbol(type.getProperty("rank")!);
   const ranks = ([1, 2] as const).filter((one) => !rank.isNumberLiteral() || rank.value === one);
   return ranks.map((one) => ({ kind: "tiled", rank: one }));
@@ -75,8 +75,8 @@ function couldBeArray(checker: ts.TypeChecker, type: ts.Type): boolean {
   return isObject !== 0 && required.every(({ name }) => name.startsWith("__@iterator") || name in []);
 }
 
-function nestedStorage(checker: ts.TypeChecker, type: ts.Type, rank: number): Storage | undefined {
-  const [first, ...others] = membersOf(checker, type).map((member): Storage | undefined => {
+function nestedStorage(checker: ts.TypeChecker, type: ts.Type, rank: number): TypedStorage | undefined {
+  const [first, ...others] = membersOf(checker, type).map((member): TypedStorage | undefined => {
     if (isArray(checker, member))
       return rank < MAX_RANK ? nestedStorage(checker, member.getNumberIndexType()!, rank + 1) : undefined;
     const scalar = scalarOf(member);

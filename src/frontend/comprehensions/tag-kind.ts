@@ -1,10 +1,9 @@
 // Which of this package's builders a tag is. Its type says so, whatever name or route it came by.
 import { ts } from "ts-morph";
-import type { Builder } from "../../comprehension/query.js";
 import { packageNameOf } from "../package.js";
 
 export interface TagKind {
-  readonly kind: Builder["kind"];
+  readonly kind: "vector" | "matrix" | "tiled" | "scalar" | "list" | "dataset" | "custom";
   /** How many sizes an array builder has. */
   readonly rank?: number;
 }

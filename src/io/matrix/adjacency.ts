@@ -1,7 +1,7 @@
 // Graph files as adjacency matrices: a cell is the sum of the weights of the edges from its row to its column.
 import { readDimacsInto } from "../dimacs.js";
 import { readEdgeListInto } from "../edge-list.js";
-import type { Place } from "../errors.js";
+import type { Place } from "../../system/errors.js";
 import type { EdgeTarget } from "../graph.js";
 import { openTextFile } from "../text-file.js";
 import type { ReadOptions } from "./options.js";

@@ -2,8 +2,8 @@
 import { type Csr, RowWriter } from "../../linalg/core/csr.js";
 import { matrixOfBlock } from "../../linalg/distributed/block-matrix.js";
 import { DenseMatrix, type Matrix } from "../../linalg/matrix.js";
-import { FileError, type Place } from "../errors.js";
-import { formatBytes, usableMemory } from "../memory.js";
+import { FileError, type Place } from "../../system/errors.js";
+import { formatBytes, usableMemory } from "../../system/memory.js";
 import type { CellSink, Declared, EntrySink, MatrixSink, Summary } from "./source.js";
 
 const INT32_MAX = 2 ** 31 - 1;

@@ -1,7 +1,7 @@
 // Matrix Market files as matrices. Plain lines are scanned in place, and any other goes to the general parser.
 import { Readable } from "node:stream";
 import { readText } from "../decode.js";
-import { FileError } from "../errors.js";
+import { FileError } from "../../system/errors.js";
 import { MarketParser, type MatrixHeader } from "../matrix-market.js";
 import { checkLineLength, openTextFile } from "../text-file.js";
 import { scanNumber } from "./scanner.js";

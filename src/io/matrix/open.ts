@@ -4,7 +4,7 @@ import { Readable } from "node:stream";
 import { MAGIC } from "../../linalg/store/format.js";
 import { peekBytes, readBytes } from "../bytes.js";
 import { isDimacs } from "../dimacs.js";
-import { explainSystemError, FileError, quote } from "../errors.js";
+import { explainSystemError, FileError, quote } from "../../system/errors.js";
 import { isMatrixMarket } from "../matrix-market.js";
 import { openTextFile } from "../text-file.js";
 import { type Format, FORMATS, type ReadOptions } from "./options.js";

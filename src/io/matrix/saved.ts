@@ -1,7 +1,7 @@
 // The files of `saveMatrix` and `DistributedMatrix.save`, a block at a time.
 import { isSparseBlock } from "../../linalg/distributed/layouts/pieces.js";
 import { MatrixFile, type PlacedSection } from "../../linalg/store/matrix-file.js";
-import { FileError } from "../errors.js";
+import { FileError } from "../../system/errors.js";
 import type { FormatReader, MatrixSink } from "./source.js";
 
 export const readSaved: FormatReader = async ({ path, gzipped, mostBytes, options }, sink) => {

@@ -1,5 +1,5 @@
 // What a format's reader gives and a collector takes, so that one reader serves in core and on an executor.
-import type { Place } from "../errors.js";
+import type { Place } from "../../system/errors.js";
 import type { ReadOptions } from "./options.js";
 
 /** What is known before the first value. A size that only the end of the file will show is left out. */

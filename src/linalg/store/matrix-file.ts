@@ -1,5 +1,5 @@
 // Reading a saved matrix. No byte is used before its checksum has been checked.
-import { explainSystemError, FileError } from "../../io/errors.js";
+import { explainSystemError, FileError } from "../../system/errors.js";
 import type { Pair } from "../../runtime/dataset/keys.js";
 import { required } from "../../runtime/host.js";
 import { checkCsr } from "../core/csr.js";

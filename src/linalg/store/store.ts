@@ -1,5 +1,5 @@
 // Saving and loading matrices. In-core and distributed ones share one format, so either opens the other's files.
-import { FileError } from "../../io/errors.js";
+import { FileError } from "../../system/errors.js";
 import type { Dataset } from "../../runtime/dataset/dataset.js";
 import type { Pair } from "../../runtime/dataset/keys.js";
 import { gridPartitioner, partitionOf, type BuiltInPartitioner } from "../../runtime/dataset/partitioner.js";

@@ -1,5 +1,5 @@
 // Writing a saved matrix, a block at a time.
-import { writeOutputs } from "../../io/output.js";
+import { writeOutputs } from "../../system/output.js";
 import type { Pair } from "../../runtime/dataset/keys.js";
 import type { Block, BlockKey, Grid, RowKey } from "../distributed/blocks.js";
 import { layoutOf } from "../distributed/grid.js";

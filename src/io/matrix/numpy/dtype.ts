@@ -1,5 +1,5 @@
 // NumPy's real types, as doubles.
-import { FileError, type Place, quote } from "../../errors.js";
+import { FileError, type Place, quote } from "../../../system/errors.js";
 
 type Getter = (view: DataView, at: number, little: boolean) => number;
 

@@ -1,6 +1,6 @@
 // NPY files, versions 1 to 3.
 import JSON5 from "json5";
-import { FileError, type Place, quote } from "../../errors.js";
+import { FileError, type Place, quote } from "../../../system/errors.js";
 import type { FormatReader, MatrixSink, Source, Summary } from "../source.js";
 import { decodeItems, type Dtype, parseDtype } from "./dtype.js";
 

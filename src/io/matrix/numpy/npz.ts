@@ -1,6 +1,6 @@
 // The archives of scipy.sparse.save_npz, and those of numpy.savez.
-import { FileError, quote } from "../../errors.js";
-import { formatBytes, usableMemory } from "../../memory.js";
+import { FileError, quote } from "../../../system/errors.js";
+import { formatBytes, usableMemory } from "../../../system/memory.js";
 import type { EntrySink, FormatReader, MatrixSink, Source, Summary } from "../source.js";
 import { Archive } from "./archive.js";
 import { itemsIn, type NpyHeader, readDenseArray } from "./npy.js";

@@ -3,7 +3,7 @@ import { appendFileSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Engine } from "../../../runtime/dataset/engine.js";
-import { explainSystemError } from "../../errors.js";
+import { explainSystemError } from "../../../system/errors.js";
 import { checkShape } from "../collect.js";
 import type { CellSink, Declared, EntrySink, MatrixSink, Summary } from "../source.js";
 import { chunksOf, rangesOf, startOfPart } from "./ranges.js";

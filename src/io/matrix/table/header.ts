@@ -1,5 +1,5 @@
 // Where a table's data starts, and which row names its columns.
-import { FileError, quote } from "../../errors.js";
+import { FileError, quote } from "../../../system/errors.js";
 import { isNumeric } from "../../numbers.js";
 import { commonest, type Row } from "../../table.js";
 import type { Source } from "../source.js";

@@ -1,5 +1,5 @@
 // What each field of a table is for, from its first rows and the user's options.
-import { FileError, quote } from "../../errors.js";
+import { FileError, quote } from "../../../system/errors.js";
 import { NumberReader } from "../../numbers.js";
 import type { Source } from "../source.js";
 import { Role, type RowPlan } from "./clean-row.js";

@@ -1,5 +1,5 @@
 // CSV, TSV and space-separated tables.
-import { quote } from "../../errors.js";
+import { quote } from "../../../system/errors.js";
 import type { FormatReader, Source } from "../source.js";
 import { Role, scanRow } from "./clean-row.js";
 import { layOut, planOf } from "./layout.js";

@@ -1,5 +1,5 @@
 // Walks a table's rows: clean ones byte by byte, and the others through the full parser, which explains what is wrong.
-import { FileError, type Place, quote } from "../../errors.js";
+import { FileError, type Place, quote } from "../../../system/errors.js";
 import { type Row, RowSplitter } from "../../table.js";
 import type { Source } from "../source.js";
 import { isMissing, isTextColumn } from "./header.js";

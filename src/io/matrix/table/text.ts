@@ -1,7 +1,7 @@
 // A table's text in runs of whole lines, and its first rows.
 import { peek } from "../../bytes.js";
 import { readText } from "../../decode.js";
-import { FileError, quote } from "../../errors.js";
+import { FileError, quote } from "../../../system/errors.js";
 import { openTable, type Row } from "../../table.js";
 import type { Source } from "../source.js";
 

@@ -1,5 +1,5 @@
 // Lines of (row, column, value), where rows and columns go by number or by name.
-import { FileError, quote } from "../../errors.js";
+import { FileError, quote } from "../../../system/errors.js";
 import { parseNumber } from "../../numbers.js";
 import type { Row } from "../../table.js";
 import type { MatrixSink, Source, Summary } from "../source.js";

@@ -1,5 +1,5 @@
 // Bringing a distributed matrix to the driver.
-import { formatBytes, usableMemory } from "../../../io/memory.js";
+import { formatBytes, usableMemory } from "../../../system/memory.js";
 import type { Pair } from "../../../runtime/dataset/keys.js";
 import { libraryTask } from "../../../runtime/dataset/library-tasks.js";
 import { newPanel } from "../../core/panel.js";

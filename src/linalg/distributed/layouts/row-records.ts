@@ -1,5 +1,5 @@
 // A row as a record of a dataset, and the checks on it.
-import { quote } from "../../../io/errors.js";
+import { quote } from "../../../system/errors.js";
 import { libraryTask } from "../../../runtime/dataset/library-tasks.js";
 import { isIndex } from "../../shape.js";
 import type { RowKey } from "../blocks.js";

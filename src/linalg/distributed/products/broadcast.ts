@@ -1,5 +1,5 @@
 // A product for which every executor holds the small factor, so that the large one stays where it is.
-import { formatBytes } from "../../../io/memory.js";
+import { formatBytes } from "../../../system/memory.js";
 import type { Dataset } from "../../../runtime/dataset/dataset.js";
 import { DEFAULT_PARTITIONS, type Engine } from "../../../runtime/dataset/engine.js";
 import { gridPartitioner, type Partitioner } from "../../../runtime/dataset/partitioner.js";

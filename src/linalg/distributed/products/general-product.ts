@@ -1,5 +1,5 @@
 // The choice among block split, CARMA split and broadcast, for two distributed factors.
-import { formatBytes } from "../../../io/memory.js";
+import { formatBytes } from "../../../system/memory.js";
 import type { Dataset } from "../../../runtime/dataset/dataset.js";
 import type { Grid } from "../blocks.js";
 import { reblocked, resultBlock, sharedInnerBlock } from "./align.js";

@@ -1,5 +1,5 @@
 // Picks the physical operator for one product. Nothing runs until an action needs the result's blocks.
-import { formatBytes } from "../../../io/memory.js";
+import { formatBytes } from "../../../system/memory.js";
 import type { Matrix } from "../../matrix.js";
 import { checkProduct } from "../../shape.js";
 import type { Blocks, Grid } from "../blocks.js";

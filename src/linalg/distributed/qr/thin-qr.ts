@@ -1,6 +1,6 @@
 // TSQR: Householder QR of each block of rows, then of their stacked R factors, and so on up a tree. Q is a product of
 // orthogonal matrices, so it is orthogonal whatever A's condition or rank, which A·R⁻¹ is not.
-import { formatBytes } from "../../../io/memory.js";
+import { formatBytes } from "../../../system/memory.js";
 import type { Dataset } from "../../../runtime/dataset/dataset.js";
 import type { Matrix } from "../../matrix.js";
 import { matrixOfBlock } from "../block-matrix.js";

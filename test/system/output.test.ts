@@ -2,7 +2,7 @@ import { linkSync, lstatSync, readdirSync, readFileSync, symlinkSync } from "nod
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { encodeNpy, streamNpy } from "../../src/io/npy.js";
-import { writeOutputs } from "../../src/io/output.js";
+import { writeOutputs } from "../../src/system/output.js";
 import { scratchFolder } from "../scratch.js";
 
 test.each(["input", "soft", "hard", "loop/input"])("an input is not overwritten as %s", async (name) => {
