@@ -13,6 +13,7 @@ import { cluster } from "./suites/cluster.js";
 import { clusterModel } from "./suites/cluster-model.js";
 import { comprehensions } from "./suites/comprehensions.js";
 import { factorizations } from "./suites/factorizations.js";
+import { imports } from "./suites/import.js";
 import { linalg } from "./suites/linalg.js";
 import { sparse } from "./suites/sparse.js";
 import { loops } from "./suites/loops.js";
@@ -31,6 +32,7 @@ const SUITES: Record<string, Suite> = {
   small,
   memory,
   build,
+  import: imports,
   peers,
   recursion,
   tuning,

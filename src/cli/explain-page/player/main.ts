@@ -1,4 +1,4 @@
-// The page's script. scripts/bundle-page.js bundles it.
+// The page's script. scripts/build/page.js bundles it.
 import { Player } from "./player.js";
 import type { Outline } from "./timeline.js";
 

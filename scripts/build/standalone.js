@@ -1,11 +1,7 @@
-// Bundles what `build --standalone` writes beside its modules: the runtime of loop nests, and the types of its exports.
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { fileURLToPath } from "node:url";
-import { build } from "esbuild";
+// What `build --standalone` writes beside its modules: the runtime of loop nests, and the types of its exports.
+import { readFileSync } from "node:fs";
 import ts from "typescript";
-
-/** @param {string} path */
-const inProject = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
+import { bundleText, inProject } from "./project.js";
 
 /** The files of src/runtime that declare the exports' types, or what those refer to. */
 const TYPE_FILES = ["plan", "formula", "settings", "outcome", "parameters", "execute", "distributed/tunables"];
@@ -43,26 +39,24 @@ const withoutClusters = {
   },
 };
 
-const { outputFiles } = await build({
-  absWorkingDir: inProject(""),
-  stdin: {
-    contents: `export { defineNest } from "./nest.js";
+/** @returns {Promise<string>} */
+export async function standaloneRuntimeJson() {
+  const script = await bundleText({
+    stdin: {
+      contents: `export { defineNest } from "./nest.js";
       export { configure } from "./settings.js";
       export { startThreads } from "./pool.js";
       export { observeRuns } from "./outcome.js";`,
-    resolveDir: inProject("src/runtime"),
-  },
-  bundle: true,
-  write: false,
-  platform: "neutral",
-  target: "es2022",
-  format: "iife",
-  globalName: "runtime",
-  // The file may be compiled as CommonJS, where import.meta is a syntax error.
-  define: { "import.meta.url": "home" },
-  plugins: [withoutClusters],
-});
-
-const code = outputFiles[0].text.replace(/^"use strict";\n/, "").trimEnd();
-mkdirSync(inProject("dist"), { recursive: true });
-writeFileSync(inProject("dist/standalone-runtime.json"), JSON.stringify({ types: bundleTypes(), code }));
+      resolveDir: inProject("src/runtime"),
+    },
+    platform: "neutral",
+    target: "es2022",
+    format: "iife",
+    globalName: "runtime",
+    // The file may be compiled as CommonJS, where import.meta is a syntax error.
+    define: { "import.meta.url": "home" },
+    plugins: [withoutClusters],
+  });
+  const code = script.replace(/^"use strict";\n/, "").trimEnd();
+  return JSON.stringify({ types: bundleTypes(), code });
+}
