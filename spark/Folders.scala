@@ -2,7 +2,6 @@
 package org.apache.spark.tilewright
 
 import java.io._
-import java.nio.channels.Channels
 import org.apache.hadoop.fs.Path
 import org.apache.spark.{SparkEnv, TaskContext}
 import org.apache.spark.broadcast.Broadcast
@@ -39,6 +38,14 @@ class LocalFolder(root: String) extends Folder {
 
   protected def create(name: String): OutputStream = append(name)
 
+  def piece(name: String, at: Long, most: Int): Array[Byte] =
+    Utils.tryWithResource(new RandomAccessFile(new File(root, name), "r")) { file =>
+      val bytes = new Array[Byte]((file.length - at).min(most.toLong).toInt)
+      file.seek(at)
+      file.readFully(bytes)
+      bytes
+    }
+
   def append(name: String): OutputStream = {
     val file = new File(root, name)
     file.getParentFile.mkdir()
@@ -48,12 +55,34 @@ class LocalFolder(root: String) extends Folder {
   def remove(name: String): Unit = Utils.deleteRecursively(new File(root, name))
 }
 
-/** The driver's folder, as other machines reach it: over Spark's own connections. */
-class DriverFolder(local: LocalFolder, uri: String) extends Folder {
-  protected def open(name: String): InputStream = Channels.newInputStream(SparkEnv.get.rpcEnv.openChannel(s"$uri/$name"))
+/** The driver's folder, as other machines reach it: a piece at a time, over Spark's own connections.
+  * Spark's file server would not do. An executor's downloads share one connection, where a file that is read only in
+  * part blocks all behind it.
+  */
+class DriverFolder(local: LocalFolder) extends Folder {
+  import DriverFolder._
+
+  private def endpoint() = RpcUtils.makeDriverRef(Name, SparkEnv.get.conf, SparkEnv.get.rpcEnv)
+
+  protected def open(name: String): InputStream = {
+    val driver = endpoint()
+    var (at, ended) = (0L, false)
+    new SequenceInputStream(new java.util.Enumeration[InputStream] {
+      def hasMoreElements: Boolean = !ended
+      def nextElement(): InputStream = {
+        val piece = driver.askSync[Array[Byte]]((name, at))
+        at += piece.length
+        ended = piece.length < PieceBytes
+        new ByteArrayInputStream(piece)
+      }
+    }) {
+      // The inherited one would fetch every piece that is left, to close it.
+      override def close(): Unit = ()
+    }
+  }
 
   protected def create(name: String): OutputStream = {
-    val driver = RpcUtils.makeDriverRef(DriverFolder.Name, SparkEnv.get.conf, SparkEnv.get.rpcEnv)
+    val driver = endpoint()
     val messages = new OutputStream {
       def write(byte: Int): Unit = write(Array(byte.toByte), 0, 1)
       override def write(bytes: Array[Byte], at: Int, count: Int): Unit =
@@ -61,7 +90,7 @@ class DriverFolder(local: LocalFolder, uri: String) extends Folder {
       // An empty partition has a file too.
       override def close(): Unit = write(Array.emptyByteArray, 0, 0)
     }
-    new BufferedOutputStream(messages, 1 << 21)
+    new BufferedOutputStream(messages, PieceBytes)
   }
 
   def remove(name: String): Unit = local.remove(name)
@@ -69,19 +98,22 @@ class DriverFolder(local: LocalFolder, uri: String) extends Folder {
 
 object DriverFolder {
   private val Name = "tilewright"
+  private val PieceBytes = 1 << 21
 
   def serve(root: String): DriverFolder = {
     val (local, rpc) = (new LocalFolder(root), SparkEnv.get.rpcEnv)
-    val appender = new RpcEndpoint {
+    val server = new RpcEndpoint {
       val rpcEnv: RpcEnv = rpc
       override def receiveAndReply(call: RpcCallContext): PartialFunction[Any, Unit] = {
+        case (name: String, at: Long) if name.matches("""[^./][^/]*/\d+""") =>
+          call.reply(local.piece(name, at, PieceBytes))
         case (name: String, bytes: Array[Byte]) if name.matches("""job-\d+/\d+""") =>
           Utils.tryWithResource(local.append(name))(_.write(bytes))
           call.reply(true)
       }
     }
-    rpc.setupEndpoint(Name, appender)
-    new DriverFolder(local, rpc.fileServer.addDirectory(Name, new File(root)))
+    rpc.setupEndpoint(Name, server)
+    new DriverFolder(local)
   }
 }
 

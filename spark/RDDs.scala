@@ -4,7 +4,7 @@ package org.apache.spark.tilewright
 import scala.collection.mutable
 import org.apache.spark._
 import org.apache.spark.broadcast.Broadcast
-import org.apache.spark.rdd.RDD
+import org.apache.spark.rdd.{RDD, RDDCheckpointData}
 import org.apache.spark.storage.StorageLevel
 import Blocks.{Block, Routed}
 
@@ -47,8 +47,10 @@ class StageRDD(sc: SparkContext, count: Int, val code: Block, val setting: Setti
 
   def keep(): Unit = persist(StorageLevel.MEMORY_AND_DISK)
 
-  /** Cuts the lineage. Cached blocks stay in use, and lost ones are read from the files. */
-  def restOn(files: Saved): Unit = {
+  /** Cuts the lineage. Cached blocks stay in use, and lost ones are read from the files.
+    * The scheduler holds this lock while it serialises tasks, so another job sees all of the change or none.
+    */
+  def restOn(files: Saved): Unit = RDDCheckpointData.synchronized {
     saved = Some(files)
     inputs = Vector.empty
     shared = Map.empty
@@ -101,7 +103,8 @@ class ShuffleRDD(@transient private val from: StageRDD, count: Int) extends Bloc
     }
   }
 
-  def release(): Unit = context.cleaner.foreach(_.doCleanupShuffle(shuffle.shuffleId, blocking = false))
+  /** A local executor shares the scheduler's table of shuffles, so a late removal could undo the next job's entry. */
+  def release(): Unit = context.cleaner.foreach(_.doCleanupShuffle(shuffle.shuffleId, blocking = context.isLocal))
 }
 
 private object ShuffleRDD {

@@ -34,7 +34,10 @@ class Session(sc: SparkContext, root: String, sameMachine: Boolean, node: String
 
   def removeCheckpoints(): Unit = if (checkpoints ne driverFolder) checkpoints.remove(".")
 
-  def executors: Int = if (sc.isLocal) 1 else sc.getExecutorIds().size
+  def executors: Int = {
+    requireRunning()
+    if (sc.isLocal) 1 else sc.getExecutorIds().size
+  }
 
   /** Takes the file over. */
   def broadcast(file: String): Broadcast[Block] = {
@@ -73,9 +76,13 @@ class Session(sc: SparkContext, root: String, sameMachine: Boolean, node: String
   /** Waits for a line of JSON. */
   def nextEvent(): String = events.take()
 
+  /** Spark stops its own context when the master removes the application, and the JVM lives on. */
+  private def requireRunning(): Unit = if (sc.isStopped) throw new IllegalStateException("SparkContext was shut down")
+
   private def submit(job: Int, stage: StageRDD, partitions: Seq[Int], task: Session.Task, each: (Int, String) => Unit)(
       atEnd: => Unit
   ): Unit = {
+    requireRunning()
     val waiter = sc.dagScheduler.submitJob(stage, task, partitions, sc.getCallSite(), each, sc.getLocalProperties)
     val action = new org.apache.spark.SimpleFutureAction(waiter, ())
     jobs.put(job, action)

@@ -50,6 +50,17 @@ def in_background(run, *arguments):
     return thread
 
 
+def wait_for_executors(count, least, settle_seconds):
+    """Spark's parallelism counts only the executors that have joined, so wait until no more do."""
+    while (joined := count()) < least:
+        time.sleep(POLL_SECONDS)
+    while True:
+        time.sleep(settle_seconds)
+        before, joined = joined, count()
+        if joined <= before:
+            return
+
+
 class Driver:
     def __init__(self, settings):
         self.settings = settings
@@ -78,8 +89,7 @@ class Driver:
         if settings.get("checkpointFolder"):
             self.session.checkpointIn(settings["checkpointFolder"])
         send("connected", authenticated=self.context.getConf().getBoolean("spark.authenticate", False))
-        while self.session.executors() < settings["executors"]:
-            time.sleep(POLL_SECONDS)
+        wait_for_executors(self.session.executors, settings["executors"], settings["settleSeconds"])
         cores_per_task = int(float(self.context.getConf().get("spark.task.cpus", "1"))) or 1
         send("ready", parallelism=max(1, self.context.defaultParallelism() // cores_per_task))
 
@@ -181,4 +191,5 @@ def main():
         os.wait()
 
 
-main()
+if __name__ == "__main__":
+    main()

@@ -95,6 +95,21 @@ describeSpark("on two executors", () => {
     expect(order).toEqual([0, 1].flatMap((key) => Array.from({ length: 12 }, (_, index) => 2 * index + key)));
   });
 
+  it("reads two of the driver's files in turn, and one only in part", async () => {
+    const engine = await cluster();
+    const tiles = () =>
+      engine.parallelize(
+        [1, 2, 3, 4, 5].map((x) => new Float64Array(2 ** 17).fill(x)),
+        1,
+      );
+    const sums = tiles().zipPartitions([tiles()], function* ([left, right]) {
+      const others = right[Symbol.iterator]();
+      for (const tile of left) yield tile[0] + others.next().value.at(-1);
+    });
+    expect(await sums.take(1)).toEqual([2]);
+    expect(await sums.collect()).toEqual([2, 4, 6, 8, 10]);
+  });
+
   it("reports progress", async () => {
     await (await cluster()).range(5, 5).named("five").count();
     const seen = () => progress.filter(({ label }) => label.includes("five")).map(({ done, total }) => [done, total]);

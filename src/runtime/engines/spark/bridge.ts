@@ -10,6 +10,7 @@ import { diskError } from "../../dataset/spill.js";
 import { driverSources } from "./install.js";
 import type { Choices } from "./options.js";
 import { driverSettings, isOnThisMachine } from "./settings.js";
+import { siteDefaults } from "./site-defaults.js";
 import type { Tool } from "./tools.js";
 
 export type Definition = { readonly id: string } & (
@@ -61,11 +62,14 @@ function disposableHome(home: string, folder: string): string {
   return copy;
 }
 
+/** Meant for the user's own PySpark programs: these would choose another master, another JVM or Spark Connect. */
+const NOT_INHERITED = /^(PYSPARK_(SUBMIT_ARGS|GATEWAY_PORT|PIN_THREAD)|SPARK_REMOTE)$/;
+
 function environmentFor(master: string, { python, spark }: Launch, folder: string): NodeJS.ProcessEnv {
   const libraries = join(spark.path, "python", "lib");
   const archives = readdirSync(libraries).filter((name) => name.endsWith(".zip"));
   return {
-    ...process.env,
+    ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !NOT_INHERITED.test(name))),
     SPARK_HOME: master.startsWith("local-cluster") ? disposableHome(spark.path, folder) : spark.path,
     PYSPARK_PYTHON: python.path,
     PYTHONPATH: archives.map((name) => join(libraries, name)).join(delimiter),
@@ -82,6 +86,7 @@ export class Bridge {
 
   constructor(choices: Choices, launch: Launch, listen: (event: SparkEvent) => void) {
     const parent = resolve(choices.spillFolder ?? tmpdir());
+    const site = siteDefaults(launch.spark.path);
     const log = openSync(launch.logFile, "a", 0o600);
     let folder: string | undefined;
     try {
@@ -101,7 +106,7 @@ export class Bridge {
     }
     // A broken pipe means that the process has ended, which is reported below.
     this.child.stdin!.on("error", () => undefined);
-    this.child.stdin!.write(`${JSON.stringify(driverSettings(choices, folder, launch.jar))}\n`);
+    this.child.stdin!.write(`${JSON.stringify(driverSettings(choices, folder, launch.jar, site))}\n`);
     createInterface(this.child.stdout!).on("line", (line) => listen(JSON.parse(line) as SparkEvent));
     this.child.on("error", ({ message }) => listen({ kind: "fatal", message }));
     this.ended = new Promise((resolve) => {

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import type { PlanNode, Shared, Source, Stage } from "../../dataset/driver.js";
 import { diskError } from "../../dataset/spill.js";
 import type { Bridge, Definition } from "./bridge.js";
-import { writeFrame } from "./frames.js";
+import { LARGEST_FRAME, writeFrame } from "./frames.js";
 
 /** Shuffles, sources and shared values that so many jobs have not read are freed. A later plan can make them again. */
 const IDLE_JOBS = 4;
@@ -116,6 +116,9 @@ export class Catalogue {
   private sharedEntry({ id, bytes }: Shared): Entry {
     const known = this.entries.get(id);
     if (known) return known;
+    if (bytes.length > LARGEST_FRAME) {
+      throw new RangeError("Spark cannot broadcast a value of 2 GiB; split it, or join with it as a dataset");
+    }
     const name = this.newName(id);
     this.onDisk(() => writeFileSync(join(this.bridge.files, name), bytes));
     this.broadcastBytes += bytes.length;

@@ -9,12 +9,18 @@ export function packError(error: unknown): string {
   return JSON.stringify({ name, message, stack });
 }
 
+/** Empty if the log has been removed, or is too long for a string. */
+function logIn(logFile: string): string {
+  try {
+    return required("node:fs").readFileSync(logFile, "utf8");
+  } catch {
+    return "";
+  }
+}
+
 /** Java that fails to start says why only in the log, before Python's trace. */
 function launchComplaint(logFile: string): string | undefined {
-  const launch = required("node:fs")
-    .readFileSync(logFile, "utf8")
-    .split("Traceback (most recent call last)")
-    .slice(-2)[0];
+  const launch = logIn(logFile).split("Traceback (most recent call last)").slice(-2)[0];
   return /^(?:Exception in thread "main" |Error: |(?=Invalid|Unrecognized))(.+)/m.exec(launch)?.[1];
 }
 
@@ -35,6 +41,8 @@ export function errorFromSpark(text: string, logFile: string): Error {
     .split("\n")[0]
     .replace(/^.*most recent failure: Lost task [^)]*\)( \([^)]*\))?: /, "")
     .replace(/^([a-z]\w*\.)+\w+: /, "");
-  const fix = text.includes("OutOfMemoryError") ? " Raise spark.executor.memory, or spark.driver.memory if local." : "";
+  // A local executor that runs out of memory stops the whole context, and says why only in the log.
+  const starved = (text.includes("SparkContext was shut down") ? logIn(logFile) : text).includes("OutOfMemoryError");
+  const fix = starved ? " Raise spark.executor.memory, or spark.driver.memory if local." : "";
   return new Error(`Spark failed: ${reason.replace(/\.$/, "")}.${fix} Its log is ${logFile}`);
 }

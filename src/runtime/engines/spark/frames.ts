@@ -1,7 +1,8 @@
 // Blocks in pipes and files, as spark/Blocks.scala has them: a big-endian length, then the bytes.
 import { required } from "../../host.js";
 
-const LARGEST_FRAME = 2 ** 31 - 16;
+/** What a Java array can hold. */
+export const LARGEST_FRAME = 2 ** 31 - 16;
 
 function fill(descriptor: number, bytes: Uint8Array, mayEnd: boolean): boolean {
   const fs = required("node:fs");

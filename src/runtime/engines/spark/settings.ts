@@ -16,10 +16,16 @@ const FOR_BLOCKS = {
   "spark.shuffle.sort.bypassMergeThreshold": 0,
   "spark.shuffle.file.buffer": "256k",
   "spark.buffer.pageSize": "1m",
+  // A block may take a page of its own, and a task that asks for more than 8,192 pages fails instead of spilling.
+  "spark.shuffle.spill.numElementsForceSpillThreshold": 8000,
+  // A cached partition goes to disk and back through a stream that would hold on to its last 100 blocks.
+  "spark.serializer.objectStreamReset": 1,
   "spark.storage.unrollMemoryCheckPeriod": 1,
   "spark.network.maxRemoteBlockSizeFetchToMem": "64m",
   "spark.cleaner.periodicGC.interval": "2min",
 };
+
+const SETTLE_SECONDS = 3;
 
 function javaOptions(local: boolean): string {
   // Java serialises a lineage by recursion.
@@ -49,12 +55,19 @@ function securityOf(master: string): Record<string, string | boolean> {
   };
 }
 
-export function driverSettings(choices: Choices, folder: string, jar: string): object {
+/** `site` is what spark-defaults.conf holds. Spark applies it, but not to a property that is set here. */
+export function driverSettings(
+  choices: Choices,
+  folder: string,
+  jar: string,
+  site: Readonly<Record<string, string>>,
+): object {
   const { master, taskMemory, checkpointFolder } = choices;
   const local = isOnThisMachine(master);
   const given = Object.fromEntries(Object.entries(choices.conf ?? {}).map(([key, value]) => [key, String(value)]));
+  const chosen = { ...site, ...given };
   const before = (key: string, own: string, separator: string): Record<string, string> => ({
-    [key]: key in given ? own + separator + given[key] : own,
+    [key]: chosen[key] ? own + separator + chosen[key] : own,
   });
   const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
   const all = {
@@ -72,13 +85,14 @@ export function driverSettings(choices: Choices, folder: string, jar: string): o
       given["spark.ui.enabled"] !== "true" && { "spark.ui.filters": "org.apache.spark.tilewright.NoPages" }),
     ...given,
     "spark.master": withRetries(master),
+    "spark.submit.deployMode": "client",
     ...before("spark.jars", pathToFileURL(jar).href, ","),
     ...before("spark.driver.extraClassPath", jar, delimiter),
     ...before("spark.driver.extraJavaOptions", `${javaOptions(local)} "-Djava.io.tmpdir=${folder}"`, " "),
     ...before("spark.executor.extraJavaOptions", javaOptions(local), " "),
   };
   const conf: Record<string, string> = Object.fromEntries(Object.entries(all).map(([key, value]) => [key, `${value}`]));
-  const mayStartEmpty = conf["spark.dynamicAllocation.enabled"] === "true";
+  const mayStartEmpty = chosen["spark.dynamicAllocation.enabled"]?.toLowerCase() === "true";
   return {
     conf,
     secretKeys: Object.keys(conf).filter(
@@ -91,5 +105,7 @@ export function driverSettings(choices: Choices, folder: string, jar: string): o
     taskMemory,
     checkpointFolder: checkpointFolder && `${checkpointFolder}/tilewright-${randomUUID()}`,
     executors: mayStartEmpty ? 0 : Number(/^local-cluster\[ *(\d+)/.exec(master)?.[1] ?? 1),
+    // YARN and Kubernetes know how many executors to expect, and Spark waits for most of them.
+    settleSeconds: master.startsWith("spark://") && !mayStartEmpty ? SETTLE_SECONDS : 0,
   };
 }
