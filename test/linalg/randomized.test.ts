@@ -1,5 +1,5 @@
-import { afterAll, describe, expect, test } from "vitest";
-import { cur, cx, DistributedMatrix, gramianProduct, leverageScores, lstsq, Matrix } from "../../src/index.js";
+import { afterAll, describe, expect, onTestFinished, test, vi } from "vitest";
+import { cur, cx, Dataset, DistributedMatrix, gramianProduct, leverageScores, lstsq, Matrix } from "../../src/index.js";
 import { pca, qr, randomizedSvd, svd, threads } from "../../src/index.js";
 
 const engine = threads();
@@ -133,4 +133,17 @@ test.each([true, false])("a distributed matrix with empty bands agrees with one 
   expect([spread.rows, spread.columns]).toEqual([local.rows, local.columns]);
   expectNear(spread.U, local.U);
   expectNear(await spread.C.collect(), local.C);
+});
+
+test.each(["cache", "checkpoint"])("rows that a %s keeps are not stored again, and stay kept", async (keep) => {
+  const A = DistributedMatrix.parallelize(normal(30, 6, 9), { engine, layout: "rows", blockSize: 10 });
+  const [cache, unpersist] = [vi.spyOn(Dataset.prototype, "cache"), vi.spyOn(Dataset.prototype, "unpersist")];
+  onTestFinished(() => void vi.restoreAllMocks());
+  const expected = await leverageScores(A, { rank: 2 });
+  expect([cache.mock.calls.length, unpersist.mock.calls.length]).toEqual([1, 1]);
+
+  await A[keep]();
+  vi.clearAllMocks();
+  expect((await leverageScores(A, { rank: 2 })).toArray()).toEqual(expected.toArray());
+  expect([cache.mock.calls.length, unpersist.mock.calls.length]).toEqual([0, 0]);
 });

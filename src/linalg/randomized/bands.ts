@@ -84,7 +84,8 @@ export function* withBands<T>(
   matrix: AnyMatrix,
   use: (bands: Bands, survey: Survey) => Steps<T>,
 ): Steps<T> {
-  const kept = matrix instanceof Matrix ? undefined : cachedCopy(rowBlocks(matrix));
+  const blocks = matrix instanceof Matrix ? undefined : rowBlocks(matrix);
+  const kept = !blocks || blocks.data.isKept ? blocks : cachedCopy(blocks);
   try {
     const bands = kept ? distributedBands(kept) : bandsOf(matrix);
     const survey = (yield* bands.fold("survey", { rows: matrix.rows })) ?? emptySurvey(matrix.columns);
@@ -94,6 +95,6 @@ export function* withBands<T>(
     }
     return yield* use(kept ? distributedBands(withMissingBands(kept, survey.tops)) : bands, survey);
   } finally {
-    kept?.data.unpersist();
+    if (kept !== blocks) kept?.data.unpersist();
   }
 }

@@ -78,6 +78,11 @@ export class Dataset<T> {
     return this.lineage.partitioner;
   }
 
+  /** @internal Whether the executors keep the records, in a cache or as a checkpoint. */
+  get isKept(): boolean {
+    return this.lineage.cached || this.lineage.operation.kind === "checkpoint";
+  }
+
   map<R, U extends object>(transform: (record: T, using: U) => R, using?: U): Dataset<R> {
     return this.calling("map", transform, using);
   }
