@@ -1,6 +1,6 @@
 import { inspect } from "node:util";
 import { describe, expect, test } from "vitest";
-import { Matrix, Vector } from "../../src/index.js";
+import { Matrix, Vector, type Entry } from "../../src/index.js";
 import { randomBlock } from "../../src/linalg/core/random.js";
 import { storageOf } from "../../src/linalg/core/storage.js";
 import { matrixOver } from "../../src/linalg/matrix.js";
@@ -229,3 +229,8 @@ test.each([
   [() => Matrix.zeros(2, 3).map(() => undefined), "cell (0, 0) must be a number"],
   [() => Vector.zeros(2).dot([1, 2, 3]), "got 2 and 3"],
 ])("bad input is named: %#", (attempt, message) => expect(attempt).toThrow(message));
+
+test("entries of one cell are summed in their order, and listed zeros are stored with their signs", () => {
+  const S = Matrix.sparse(4, 3, rows("2 1 1e17; 0 2 -0; 2 1 -1e17; 2 0 5; 2 1 1; 0 0 3; 2 0 -5") as Entry[]);
+  expect([...S.entries()]).toEqual(rows("0 0 3; 0 2 -0; 2 0 0; 2 1 1"));
+});

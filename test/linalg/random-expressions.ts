@@ -13,7 +13,7 @@ type Both = readonly [Matrix, DistributedMatrix];
 type Either = any;
 const SIZES = [1, 4, 7, 11];
 
-export function randomExpression(engine: Engine, seed: number, depth: number): Both {
+function randomExpression(engine: Engine, seed: number, depth: number): Both {
   let state = Math.imul(seed + 1, 0x9e3779b1) >>> 0;
   const below = (count: number) =>
     Math.floor(((state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32) * count);

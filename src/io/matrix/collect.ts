@@ -1,12 +1,12 @@
 // The sink that builds a matrix in core.
-import { type Csr, RowWriter } from "../../linalg/core/csr.js";
+import { type Csr, INT32_MAX } from "../../linalg/core/csr.js";
+import { sortAndSum } from "../../linalg/core/unsorted-entries.js";
 import { matrixOfBlock } from "../../linalg/distributed/block-matrix.js";
 import { DenseMatrix, type Matrix } from "../../linalg/matrix.js";
 import { FileError, type Place } from "../../system/errors.js";
 import { formatBytes, usableMemory } from "../../system/memory.js";
 import type { CellSink, Declared, EntrySink, MatrixSink, Summary } from "./source.js";
 
-const INT32_MAX = 2 ** 31 - 1;
 /** An entry is held as it was read, and again sorted by row. */
 const BYTES_PER_ENTRY = 28;
 const FIRST_CAPACITY = 4096;
@@ -111,21 +111,4 @@ export class Collector implements MatrixSink {
     const help = "pass --engine threads or --engine spark, or call readDistributed, to read it in parts";
     throw new FileError(this.declared!.place, `this matrix does not fit in memory: ${why}`, help);
   }
-}
-
-function sortAndSum({ rows, columns, rowStarts, columnIndices, values }: Csr): Csr {
-  const result = new RowWriter(rows, columns, values.length);
-  for (let row = 0; row < rows; row++) {
-    const order: number[] = [];
-    for (let at = rowStarts[row]; at < rowStarts[row + 1]; at++) order.push(at);
-    order.sort((a, b) => columnIndices[a] - columnIndices[b]);
-    for (let at = 0; at < order.length;) {
-      const column = columnIndices[order[at]];
-      let sum = values[order[at++]];
-      while (at < order.length && columnIndices[order[at]] === column) sum += values[order[at++]];
-      result.push(column, sum);
-    }
-    result.endRow();
-  }
-  return result.finish();
 }

@@ -2,7 +2,7 @@
 import { checkCell, shapeText } from "../shape.js";
 import { newPanel, stepsOf, type Panel } from "./panel.js";
 
-/** Row i's entries lie from `rowStarts[i]` to `rowStarts[i + 1]`, by column. A sparse block has this form. */
+/** Row i's entries lie from `rowStarts[i]` to `rowStarts[i + 1]`, by column. */
 export interface Csr {
   readonly rows: number;
   readonly columns: number;
@@ -11,7 +11,7 @@ export interface Csr {
   readonly values: Float64Array;
 }
 
-const INT32_MAX = 2 ** 31 - 1;
+export const INT32_MAX = 2 ** 31 - 1;
 
 export function checkSparseShape(rows: number, columns: number): void {
   if (Math.max(rows, columns) > INT32_MAX)
@@ -20,7 +20,9 @@ export function checkSparseShape(rows: number, columns: number): void {
     );
 }
 
-/** Builds a matrix row after row, each by ascending column. It drops zeros. */
+export type Zeros = "drop zeros" | "keep zeros";
+
+/** Builds a matrix row after row, each by ascending column. */
 export class RowWriter {
   private readonly rowStarts: Int32Array;
   private columnIndices: Int32Array;
@@ -32,6 +34,7 @@ export class RowWriter {
     private readonly rows: number,
     private readonly columns: number,
     expectedEntries = 16,
+    private readonly zeros: Zeros = "drop zeros",
   ) {
     checkSparseShape(rows, columns);
     this.rowStarts = new Int32Array(rows + 1);
@@ -40,7 +43,7 @@ export class RowWriter {
   }
 
   push(column: number, value: number): void {
-    if (value === 0) return;
+    if (value === 0 && this.zeros === "drop zeros") return;
     if (this.count === this.values.length) this.grow();
     this.columnIndices[this.count] = column;
     this.values[this.count++] = value;

@@ -44,7 +44,7 @@ export function subPanel(panel: Panel, row: number, column: number, rows: number
 }
 
 /** Whether the cells lie in row-major order with no gaps. */
-export function isPacked(panel: Panel): boolean {
+function isPacked(panel: Panel): boolean {
   const [down, across] = stepsOf(panel);
   return (panel.rows <= 1 || down === panel.columns) && (panel.columns <= 1 || across === 1);
 }

@@ -2,6 +2,7 @@
 import { checkCell } from "../shape.js";
 import { checkSparseShape, RowWriter, type Csr } from "./csr.js";
 import { newPanel, type Panel } from "./panel.js";
+import { csrOfBatches } from "./unsorted-entries.js";
 
 export type Entry = readonly [row: number, column: number, value: number];
 
@@ -54,22 +55,14 @@ export function readEntries(rows: number, columns: number, entries: Iterable<Ent
   checkSparseShape(rows, columns);
   if (typeof entries?.[Symbol.iterator] !== "function")
     throw new TypeError(`a sparse matrix is made from [row, column, value] entries, not ${describe(entries)}`);
-  const sorted = Array.from(entries, (entry, at): Entry => {
+  const listed = Array.from(entries, (entry, at): Entry => {
     if (!isList(entry) || entry.length !== 3) throw new TypeError(`entry ${at} must be [row, column, value]`);
     checkCell({ rows, columns }, entry[0], entry[1]);
     return [entry[0], entry[1], checkedCell(entry[2], entry[0], entry[1])];
-  }).sort((a, b) => a[0] - b[0] || a[1] - b[1]);
-  const kept: Entry[] = [];
-  for (const [row, column, value] of sorted) {
-    const last = kept.at(-1);
-    if (last?.[0] === row && last[1] === column) kept[kept.length - 1] = [row, column, last[2] + value];
-    else kept.push([row, column, value]);
-  }
-  const rowStarts = new Int32Array(rows + 1);
-  for (const [row] of kept) rowStarts[row + 1]++;
-  for (let row = 0; row < rows; row++) rowStarts[row + 1] += rowStarts[row];
-  const columnIndices = Int32Array.from(kept, (entry) => entry[1]);
-  return { rows, columns, rowStarts, columnIndices, values: Float64Array.from(kept, (entry) => entry[2]) };
+  });
+  const batch = new Float64Array(3 * listed.length);
+  listed.forEach((entry, at) => batch.set(entry, 3 * at));
+  return csrOfBatches([batch], rows, columns, "keep zeros");
 }
 
 export function diagonalCsr(values: Float64Array): Csr {

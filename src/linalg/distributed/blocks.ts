@@ -1,6 +1,7 @@
 // How a distributed matrix is stored: one grid of blocks serves the tiled and the row layout.
 import type { Dataset } from "../../runtime/dataset/dataset.js";
 import type { Pair } from "../../runtime/dataset/keys.js";
+import type { Csr } from "../core/csr.js";
 
 /** Row-major. Blocks are plain data, so that they travel as raw bytes. */
 export interface DenseBlock {
@@ -9,14 +10,8 @@ export interface DenseBlock {
   readonly cells: Float64Array;
 }
 
-/** Compressed sparse rows, with columns counted from the block's first and ascending within a row. */
-export interface SparseBlock {
-  readonly rows: number;
-  readonly columns: number;
-  readonly rowStarts: Int32Array;
-  readonly columnIndices: Int32Array;
-  readonly values: Float64Array;
-}
+/** Its columns are counted from the block's first. */
+export type SparseBlock = Csr;
 
 export type Block = DenseBlock | SparseBlock;
 export type BlockKey = readonly [blockRow: number, blockColumn: number];

@@ -1,7 +1,7 @@
 // How a matrix is cut into blocks, and where they lie. All follows from shapes and nothing from the engine, so that
 // sums have the same order, and the same bits, everywhere.
 import { DEFAULT_PARTITIONS } from "../../runtime/dataset/engine.js";
-import { checkedPartitions, gridPartitioner, type Partitioner } from "../../runtime/dataset/partitioner.js";
+import { checkedPartitions, gridPartitioner, placesIn, type Partitioner } from "../../runtime/dataset/partitioner.js";
 import { checkedSize } from "../shape.js";
 import type { BlockKey, Grid, Layout } from "./blocks.js";
 
@@ -119,9 +119,7 @@ export function partitionerFor(grid: Grid, partitions?: number): Partitioner {
 export function* keysInPartition(grid: Grid, partitioner: Partitioner, partition: number): Iterable<BlockKey> {
   if (partitioner.kind !== "grid") throw new TypeError("blocks are dealt by a grid partitioner");
   const [down, across] = blockCounts(grid);
-  for (let row = Math.floor(partition / partitioner.columns); row < down; row += partitioner.rows) {
-    for (let column = partition % partitioner.columns; column < across; column += partitioner.columns) {
-      yield [row, column];
-    }
+  for (const row of placesIn(partitioner, partition, 0, down)) {
+    for (const column of placesIn(partitioner, partition, 1, across)) yield [row, column];
   }
 }

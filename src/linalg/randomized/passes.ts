@@ -33,7 +33,7 @@ export interface Pass<Given, Total> {
 /** The most cells of a dense intermediate result. */
 const STRIP_CELLS = 2 ** 20;
 
-export const storedValues = (band: Block): Float64Array => (isSparseBlock(band) ? band.values : band.cells);
+const storedValues = (band: Block): Float64Array => (isSparseBlock(band) ? band.values : band.cells);
 
 export function adjust(band: Block, { shift, weight }: Adjustment): Block {
   const changed = new Float64Array(storedValues(band).length);

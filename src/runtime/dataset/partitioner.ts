@@ -62,3 +62,14 @@ export function partitionOf(partitioner: BuiltInPartitioner, key: Key): number {
   const { rows, columns } = partitioner;
   return (hashKey(key[0]) % rows) * columns + (hashKey(key[1] ?? 0) % columns);
 }
+
+/** Of `count` rows (axis 0) or columns (axis 1) of tiles, those that a grid deals to one partition. */
+export function* placesIn(
+  { rows, columns }: Extract<Partitioner, { kind: "grid" }>,
+  partition: number,
+  axis: number,
+  count: number,
+): Iterable<number> {
+  const [first, step] = axis === 0 ? [Math.floor(partition / columns), rows] : [partition % columns, columns];
+  for (let place = first; place < count; place += step) yield place;
+}

@@ -1,6 +1,6 @@
 // How an array is cut into tiles, and where they lie.
 import type { Engine } from "../dataset/engine.js";
-import { checkedPartitions, gridPartitioner, type Partitioner } from "../dataset/partitioner.js";
+import { checkedPartitions, gridPartitioner, placesIn, type Partitioner } from "../dataset/partitioner.js";
 
 export interface TiledOptions {
   /** By default that of the sources, or else the default engine. */
@@ -73,10 +73,9 @@ export function combinations<T>(lists: readonly (readonly T[])[]): T[][] {
   return lists.reduce<T[][]>((heads, list) => heads.flatMap((head) => list.map((item) => [...head, item])), [[]]);
 }
 
-/** Whether tiles at this place, along the grid's rows (axis 0) or its columns (axis 1), may lie in the partition. */
-export function liesIn(grid: Grid, partition: number, axis: number, place: number): boolean {
-  if (axis === 0) return place % grid.rows === Math.floor(partition / grid.columns);
-  return place % grid.columns === partition % grid.columns;
+/** The keys in one partition, of an array with so many tiles along each axis. */
+export function keysAmong(counts: readonly number[], grid: Grid, partition: number): TileKey[] {
+  return combinations(counts.map((count, axis) => [...placesIn(grid, partition, axis, count)]));
 }
 
 export interface Shape {
@@ -85,8 +84,8 @@ export interface Shape {
 }
 
 export function keysIn({ sizes, tileSize }: Shape, grid: Grid, partition: number): TileKey[] {
-  const places = sizes.map((size) => countFrom(0, Math.ceil(size / tileSize)));
-  return combinations(places.map((all, axis) => all.filter((place) => liesIn(grid, partition, axis, place))));
+  const counts = sizes.map((size) => Math.ceil(size / tileSize));
+  return keysAmong(counts, grid, partition);
 }
 
 export function extentsOf({ sizes, tileSize }: Shape, key: TileKey): number[] {

@@ -2,7 +2,7 @@
 import type { Broadcast } from "../dataset/broadcast.js";
 import type { Dataset } from "../dataset/dataset.js";
 import { libraryTask } from "../dataset/library-tasks.js";
-import { cellCount, combinations, countFrom, extentsOf, liesIn } from "./layout.js";
+import { cellCount, combinations, countFrom, extentsOf, keysAmong } from "./layout.js";
 import type { Grid, KeyedTile, Shape, TileKey } from "./layout.js";
 
 /** One axis of the new tiles. */
@@ -66,11 +66,10 @@ function* piecesOf([key, cells]: KeyedTile, move: Move): Iterable<Piece> {
 
 function assemble(pieces: Iterable<Piece>, { maps, grid }: Move, partition: number): Iterable<KeyedTile> {
   const lengthsOf = (key: TileKey): number[] => maps.value.map(({ tiles }, axis) => tiles[key[axis]].length);
-  const own = maps.value.map(({ tiles }, axis) =>
-    countFrom(0, tiles.length).filter((place) => liesIn(grid, partition, axis, place)),
-  );
+  const counts = maps.value.map(({ tiles }) => tiles.length);
   const tiles = new Map<string, KeyedTile>();
-  for (const key of combinations(own)) tiles.set(key.join(), [key, new Float64Array(cellCount(lengthsOf(key)))]);
+  for (const key of keysAmong(counts, grid, partition))
+    tiles.set(key.join(), [key, new Float64Array(cellCount(lengthsOf(key)))]);
   for (const [key, { places, cells }] of pieces) {
     const [, tile] = tiles.get(key.join())!;
     const [rows, columns] = [Int32Array.of(0), ...places].slice(-2);

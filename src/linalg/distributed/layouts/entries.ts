@@ -2,9 +2,9 @@
 import type { Dataset } from "../../../runtime/dataset/dataset.js";
 import type { Pair } from "../../../runtime/dataset/keys.js";
 import { libraryTask } from "../../../runtime/dataset/library-tasks.js";
-import { RowWriter } from "../../core/csr.js";
-import { checkedSize, isIndex } from "../../shape.js";
 import type { Entry } from "../../core/plain-arrays.js";
+import { csrOfBatches } from "../../core/unsorted-entries.js";
+import { checkedSize, isIndex } from "../../shape.js";
 import type { Block, BlockKey, Blocks, Grid } from "../blocks.js";
 import { blockShape, defaultGrid, partitionerFor, type LayoutOptions } from "../grid.js";
 import { sparseBlockOf } from "./pieces.js";
@@ -86,48 +86,11 @@ const batchEntries = libraryTask(
   },
 );
 
-/** Sorts by row and then by column. Both sorts are stable, so entries of one cell are summed in their order. */
-function blockOfBatches(batches: readonly Float64Array[], rows: number, columns: number): Block {
-  const starts = new Int32Array(rows + 1);
-  for (const batch of batches) for (let at = 0; at < batch.length; at += 3) starts[batch[at] + 1]++;
-  for (let row = 0; row < rows; row++) starts[row + 1] += starts[row];
-  const [indices, values, next] = [new Int32Array(starts[rows]), new Float64Array(starts[rows]), starts.slice()];
-  for (const batch of batches) {
-    for (let at = 0; at < batch.length; at += 3) {
-      indices[next[batch[at]]] = batch[at + 1];
-      values[next[batch[at]]++] = batch[at + 2];
-    }
-  }
-  const writer = new RowWriter(rows, columns, values.length);
-  for (let row = 0; row < rows; row++) writeRow(writer, indices, values, starts[row], starts[row + 1]);
-  return writer.finish();
-}
-
-/** Writes the entries from `first` to `end`, which may be in any order, as one row. Those of one column are summed. */
-export function writeRow(
-  writer: RowWriter,
-  indices: ArrayLike<number>,
-  values: ArrayLike<number>,
-  first: number,
-  end: number,
-): void {
-  const order: number[] = [];
-  for (let at = first; at < end; at++) order.push(at);
-  order.sort((a, b) => indices[a] - indices[b]);
-  for (let at = 0; at < order.length;) {
-    const column = indices[order[at]];
-    let sum = 0;
-    while (at < order.length && indices[order[at]] === column) sum += values[order[at++]];
-    writer.push(column, sum);
-  }
-  writer.endRow();
-}
-
 export const fillBlock = libraryTask(
   "layouts.fillBlock",
   ([key, batches]: Pair<BlockKey, Float64Array[]>, { grid }: { grid: Grid }): Pair<BlockKey, Block> => [
     key,
-    blockOfBatches(batches, ...blockShape(grid, key)),
+    csrOfBatches(batches, ...blockShape(grid, key)),
   ],
 );
 

@@ -28,6 +28,20 @@ export function* overlaps(
   }
 }
 
+/** `overlaps`, for the part of a run that lies from 0 to `size`. */
+export function* overlapsWithin(
+  start: number,
+  length: number,
+  side: number,
+  size: number,
+): ReturnType<typeof overlaps> {
+  const skipped = Math.max(0, -start);
+  const kept = Math.min(length, size - start) - skipped;
+  for (const [place, inRun, inBlock, shared] of overlaps(start + skipped, kept, side)) {
+    yield [place, skipped + inRun, inBlock, shared];
+  }
+}
+
 const cutBlocks = libraryTask(
   "layouts.cut",
   function* ([[i, j], block]: Pair<BlockKey, Block>, { from, to }: Grids): Iterable<Pair<BlockKey, Piece>> {
@@ -41,11 +55,11 @@ const cutBlocks = libraryTask(
   },
 );
 
-const joinBlock = libraryTask(
+export const joinBlock = libraryTask(
   "layouts.join",
-  ([key, pieces]: Pair<BlockKey, Piece[]>, { to }: Grids): Pair<BlockKey, Block> => [
+  ([key, pieces]: Pair<BlockKey, Piece | Piece[]>, { to }: { to: Grid }): Pair<BlockKey, Block> => [
     key,
-    joinPieces(pieces, ...blockShape(to, key), to.sparse),
+    joinPieces([pieces].flat(), ...blockShape(to, key), to.sparse),
   ],
 );
 
@@ -53,15 +67,23 @@ const changeKind = libraryTask("layouts.kind", (block: Block, { sparse }: { spar
   joinPieces([{ top: 0, left: 0, block }], block.rows, block.columns, sparse),
 );
 
-const cutKeys = libraryTask(
+/** Keys in blocks of `fromRows` go to `top` and on, of `rows` keys in blocks of `blockRows`. The rest are dropped. */
+interface KeyMove {
+  readonly fromRows: number;
+  readonly top: number;
+  readonly rows: number;
+  readonly blockRows: number;
+}
+
+export const cutKeys = libraryTask(
   "layouts.cutKeys",
-  function* ([[i], keys]: Pair<BlockKey, readonly RowKey[]>, { from, to }: Grids): Iterable<Pair<BlockKey, KeyRun>> {
-    for (const [down, row, top, rows] of overlaps(i * from.blockRows, keys.length, to.blockRows)) {
+  function* ([[i], keys]: Pair<BlockKey, readonly RowKey[]>, move: KeyMove): Iterable<Pair<BlockKey, KeyRun>> {
+    const runs = overlapsWithin(move.top + i * move.fromRows, keys.length, move.blockRows, move.rows);
+    for (const [down, row, top, rows] of runs)
       yield [
         [down, 0],
         [top, keys.slice(row, row + rows)],
       ];
-    }
   },
 );
 
@@ -82,13 +104,14 @@ export function moveToGrid({ grid: from, data, rowKeys }: Blocks, to: Grid, part
     return { grid: to, data: converted, rowKeys: partitioner ? rowKeys?.partitionBy(partitioner) : rowKeys };
   }
   const home = partitioner ?? partitionerFor(to);
+  const keyMove = { fromRows: from.blockRows, top: 0, rows: to.rows, blockRows: to.blockRows };
   const pieces = data.flatMap(cutBlocks, { from, to }).named("cut blocks").groupByKey(home);
   return {
     grid: to,
-    data: pieces.map(joinBlock, { from, to }).named("join blocks").assumePartitionedBy(home),
+    data: pieces.map(joinBlock, { to }).named("join blocks").assumePartitionedBy(home),
     rowKeys: sameRows
       ? rowKeys?.partitionBy(home)
-      : rowKeys?.flatMap(cutKeys, { from, to }).groupByKey(home).mapValues(joinKeys).named("row keys"),
+      : rowKeys?.flatMap(cutKeys, keyMove).groupByKey(home).mapValues(joinKeys).named("row keys"),
   };
 }
 

@@ -30,7 +30,7 @@ export interface RowSurvey {
 
 export const emptySurvey = (): RowSurvey => ({ count: 0, entries: 0, rows: 0, columns: 0, sparse: false });
 export const isSparseRow = (row: Row): row is SparseRow => "indices" in row;
-export const nameOfRow = (key: RowKey): string => `row ${typeof key === "string" ? quote(key) : key}`;
+const nameOfRow = (key: RowKey): string => `row ${typeof key === "string" ? quote(key) : key}`;
 
 const isList = (value: unknown): boolean =>
   Array.isArray(value) || (ArrayBuffer.isView(value) && typeof (value as Float64Array)[0] !== "bigint");

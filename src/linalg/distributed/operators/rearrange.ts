@@ -6,9 +6,9 @@ import { gridPartitioner, samePartitioner } from "../../../runtime/dataset/parti
 import { blockOfMatrix, matrixOfBlock } from "../block-matrix.js";
 import type { Block, BlockKey, Blocks, Grid } from "../blocks.js";
 import { factsOf, type Node } from "../expression.js";
-import { blockShape, layoutOf, partitionerFor } from "../grid.js";
-import { cutBlock, joinPieces, type Piece } from "../layouts/pieces.js";
-import { overlaps } from "../layouts/regrid.js";
+import { layoutOf, partitionerFor } from "../grid.js";
+import { cutBlock, type Piece } from "../layouts/pieces.js";
+import { joinBlock, overlapsWithin } from "../layouts/regrid.js";
 import type { Planned } from "../physical-plan.js";
 
 /** Half-open. */
@@ -32,20 +32,6 @@ const transposeBlock = libraryTask(
   ([[i, j], block]: Pair<BlockKey, Block>): Pair<BlockKey, Block> => [[j, i], blockOfMatrix(matrixOfBlock(block).T)],
 );
 
-/** `overlaps`, for the part of a run that lies from 0 to `size`. */
-export function* overlapsWithin(
-  start: number,
-  length: number,
-  side: number,
-  size: number,
-): ReturnType<typeof overlaps> {
-  const skipped = Math.max(0, -start);
-  const kept = Math.min(length, size - start) - skipped;
-  for (const [place, inRun, inBlock, shared] of overlaps(start + skipped, kept, side)) {
-    yield [place, skipped + inRun, inBlock, shared];
-  }
-}
-
 const cutPieces = libraryTask("rearrange.cut", function* ([[i, j], block]: Pair<BlockKey, Block>, move: Move): Iterable<
   Pair<BlockKey, Piece>
 > {
@@ -58,14 +44,6 @@ const cutPieces = libraryTask("rearrange.cut", function* ([[i, j], block]: Pair<
     }
   }
 });
-
-const joinBlock = libraryTask(
-  "rearrange.join",
-  ([key, pieces]: Pair<BlockKey, Piece | Piece[]>, { to }: { to: Grid }): Pair<BlockKey, Block> => [
-    key,
-    joinPieces([pieces].flat(), ...blockShape(to, key), to.sparse),
-  ],
-);
 
 export function planTranspose({ grid, data }: Blocks): Planned {
   const { rows, columns, blockRows, blockColumns } = grid;

@@ -3,33 +3,13 @@ import type { Dataset } from "../../../runtime/dataset/dataset.js";
 import type { Pair } from "../../../runtime/dataset/keys.js";
 import { libraryTask } from "../../../runtime/dataset/library-tasks.js";
 import type { BlockKey, Blocks, RowKey } from "../blocks.js";
-import { joinKeys, type KeyRun } from "../layouts/regrid.js";
-import { overlapsWithin } from "./rearrange.js";
+import { cutKeys, joinKeys } from "../layouts/regrid.js";
 
 export interface RowKeys {
   readonly rows: number;
   readonly blockRows: number;
   readonly data: Dataset<Pair<BlockKey, readonly RowKey[]>>;
 }
-
-interface Move {
-  readonly fromRows: number;
-  readonly top: number;
-  readonly rows: number;
-  readonly blockRows: number;
-}
-
-const cutKeys = libraryTask(
-  "rowKeys.cut",
-  function* ([[i], keys]: Pair<BlockKey, readonly RowKey[]>, move: Move): Iterable<Pair<BlockKey, KeyRun>> {
-    const runs = overlapsWithin(move.top + i * move.fromRows, keys.length, move.blockRows, move.rows);
-    for (const [down, row, top, rows] of runs)
-      yield [
-        [down, 0],
-        [top, keys.slice(row, row + rows)],
-      ];
-  },
-);
 
 const firstDifference = libraryTask(
   "rowKeys.compare",
