@@ -22,6 +22,8 @@ export interface Rounds {
 /** `seconds` is the best round's; of several copies, the harmonic mean, so that their rates add up. */
 export type Measured<Report> = Report & { readonly seconds: number };
 
+export const ONCE = { most: 1 };
+
 const BUDGET_SECONDS = 2;
 /** These would change what is measured, or stop OpenBLAS from detecting the CPU. */
 const UNSET = ["TILEWRIGHT_FORCE", "TILEWRIGHT_TRACE", "OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"];

@@ -32,6 +32,11 @@ export function answerOf(rows: Iterable<ArrayLike<number | boolean>>): Answer {
   return { digest: hash.digest("hex"), sample };
 }
 
+export function fail(message: string): never {
+  console.error(message);
+  process.exit(1);
+}
+
 export async function serve<Job, Report>(
   create: (job: Job) => Subject<Report> | Promise<Subject<Report>>,
 ): Promise<void> {

@@ -5,7 +5,7 @@ import { configure, observeRuns } from "tilewright/runtime/v1";
 import { spark } from "tilewright/spark";
 import type { Tunables } from "../../src/runtime/distributed/tunables.js";
 import type { ClusterMeans } from "../../src/runtime/outcome.js";
-import { answerOf, serve, type Answer } from "../harness/subject.js";
+import { answerOf, fail, serve, type Answer } from "../harness/subject.js";
 import { argumentsOf, WORKLOADS, type Case } from "../workloads.js";
 
 export interface ClusterJob {
@@ -23,11 +23,6 @@ export interface ClusterReport extends Answer, ClusterMeans {
   /** The engine's totals on either side of the last call. */
   readonly before: Metrics;
   readonly after: Metrics;
-}
-
-function fail(message: string): never {
-  console.error(message);
-  process.exit(1);
 }
 
 await serve<ClusterJob, ClusterReport>(async ({ module, name, n, master, warmUpSize, requiredBackend, tunables }) => {

@@ -2,7 +2,7 @@
 import { pathToFileURL } from "node:url";
 import { configure, observeRuns, type Settings } from "tilewright/runtime/v1";
 import { peakBytes, resetPeak, residentBytes } from "../harness/resident.js";
-import { answerOf, serve, type Answer } from "../harness/subject.js";
+import { answerOf, fail, serve, type Answer } from "../harness/subject.js";
 import { WORKLOADS, type Case, type Workload } from "../workloads.js";
 
 export interface ExampleJob {
@@ -43,11 +43,6 @@ function fill({ matrices, element }: Workload, arrays: Row[][], n: number): void
       else for (let j = 0; j < n; j++) row[j] = cell(i, j, n);
     }
   });
-}
-
-function fail(message: string): never {
-  console.error(message);
-  process.exit(1);
 }
 
 await serve<ExampleJob, ExampleReport>(async ({ module, name, n, typedRows, calls = 1, ...job }) => {

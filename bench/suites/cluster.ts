@@ -11,14 +11,13 @@ import {
   type ClusterTiming,
 } from "../harness/cluster.js";
 import { timeSource } from "../harness/examples.js";
-import { checkAgreement } from "../harness/measure.js";
+import { checkAgreement, ONCE } from "../harness/measure.js";
 import { trialsOf, type Result, type Suite, type Trial } from "../harness/suite.js";
 import { pythonWith } from "../harness/tools.js";
 import { threadVariables, timePython } from "../peers/catalogue.js";
 import type { Case } from "../workloads.js";
 
 const CASES: readonly Case[] = ["floyd-warshall", "elimination"];
-const ONCE = { most: 1 };
 /** Enough to start every executor and to warm the JVM. */
 const WARM_UP_SIZE = 400;
 /** The peer reorders its arithmetic, and elimination cancels. */

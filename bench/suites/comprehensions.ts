@@ -3,7 +3,7 @@ import type { Backend } from "../../src/compile.js";
 import { installedSpark } from "../harness/cluster.js";
 import { buildModule, timeGenerated } from "../harness/examples.js";
 import { MIB } from "../harness/machine.js";
-import { checkAgreement, measure, nodeSubject, type Measured } from "../harness/measure.js";
+import { checkAgreement, measure, nodeSubject, ONCE, type Measured } from "../harness/measure.js";
 import { once } from "../harness/once.js";
 import { trialsOf, type Context, type Suite, type Table } from "../harness/suite.js";
 import type { Operand } from "../operands.js";
@@ -11,7 +11,6 @@ import { timeMLlib } from "../peers/mllib.js";
 import type { ComprehensionJob, ComprehensionReport } from "../subjects/comprehension.js";
 import type { InCoreJob, InCoreReport } from "../subjects/in-core-product.js";
 
-const ONCE = { most: 1 };
 const WARM_UP_SIZE = 800;
 /** MLlib adds in another order, and a step of descent subtracts. */
 const TOLERANCE = 1e-9;

@@ -6,7 +6,7 @@ import { streamNpy } from "../../src/io/npy.js";
 import { writeOutputs } from "../../src/system/output.js";
 import { installedSpark } from "../harness/cluster.js";
 import { MIB } from "../harness/machine.js";
-import { checkAgreement, measure, nodeSubject, type Command, type Measured } from "../harness/measure.js";
+import { checkAgreement, measure, nodeSubject, ONCE, type Command, type Measured } from "../harness/measure.js";
 import { once } from "../harness/once.js";
 import { cachePath, ROOT } from "../harness/paths.js";
 import type { Answer } from "../harness/subject.js";
@@ -28,7 +28,7 @@ if (isMainThread) process.on("exit", () => console.log(peakBytes()));`;
 
 const timeSvd = once((nonzeros: number, rank: number, where: SvdJob["where"]): Promise<Measured<SvdReport>> => {
   const job: SvdJob = { operand: sparseOperand(nonzeros), rank, where };
-  return measure<SvdReport>(nodeSubject("randomized-svd", job), where === "in core" ? {} : { most: 1 });
+  return measure<SvdReport>(nodeSubject("randomized-svd", job), where === "in core" ? {} : ONCE);
 });
 
 async function inFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
@@ -84,7 +84,7 @@ async function againstMLlib(nonzeros: number, rank: number, master: string): Pro
       error: ours.error,
       ...writeOperand(sparseOperand(nonzeros), folder),
     };
-    return measure<SvdReport & { tolerance: number }>(await submission("MLlibSvdPeer", job, folder), { most: 1 });
+    return measure<SvdReport & { tolerance: number }>(await submission("MLlibSvdPeer", job, folder), ONCE);
   });
   const result = compared(ours, theirs, "MLlib", 3);
   return { ...result, figures: { ...result.figures, "their tolerance": String(theirs.tolerance) } };

@@ -1,5 +1,5 @@
 // In-core products and decompositions against ml-matrix and NumPy.
-import { measure, nodeSubject, type Measured, type Rounds } from "../harness/measure.js";
+import { measure, nodeSubject, ONCE, type Measured, type Rounds } from "../harness/measure.js";
 import { SAMPLE_STRIDE, type Answer } from "../harness/subject.js";
 import { trialsOf, Unavailable, type Result, type Suite } from "../harness/suite.js";
 import { pythonWith } from "../harness/tools.js";
@@ -32,7 +32,7 @@ async function timeNumPy(name: LinalgCase, n: number, threads: number): Promise<
 async function compare(name: LinalgCase, n: number, threads: number): Promise<Result> {
   await import("ml-matrix").catch(() => Promise.reject(new Unavailable("ml-matrix is not installed")));
   const ours = await measure<Answer>(nodeSubject("linalg", { library: "tilewright", name, n }), WARM_ROUNDS);
-  const ml = await measure<Answer>(nodeSubject("linalg", { library: "ml-matrix", name, n }), { most: 1 });
+  const ml = await measure<Answer>(nodeSubject("linalg", { library: "ml-matrix", name, n }), ONCE);
   const numpy = await timeNumPy(name, n, threads);
   checkAnswer(name, ours, ml, "ml-matrix");
   if (numpy) checkAnswer(name, ours, numpy, "NumPy");

@@ -1,7 +1,7 @@
 // Distributed products: the adaptive choice against forced ones and MLlib, and AᵀA beyond the memory limit.
 import { installedSpark } from "../harness/cluster.js";
 import { MIB } from "../harness/machine.js";
-import { checkAgreement, measure, nodeSubject } from "../harness/measure.js";
+import { checkAgreement, measure, nodeSubject, ONCE } from "../harness/measure.js";
 import { once } from "../harness/once.js";
 import { trialsOf, type Context, type Suite, type Table } from "../harness/suite.js";
 import type { Operand } from "../operands.js";
@@ -9,7 +9,6 @@ import { timeMLlib } from "../peers/mllib.js";
 import type { GramJob, GramReport } from "../subjects/gram.js";
 import type { ProductsJob, ProductsReport, ShapeReport } from "../subjects/products.js";
 
-const ONCE = { most: 1 };
 const ROUNDS = 4;
 /** MLlib adds in another order. */
 const TOLERANCE = 1e-9;

@@ -1,6 +1,6 @@
 // The threads engine's memory limit, under a shuffle ten times as large.
 import { MIB } from "../harness/machine.js";
-import { measure, nodeSubject } from "../harness/measure.js";
+import { measure, nodeSubject, ONCE } from "../harness/measure.js";
 import type { Result, Suite } from "../harness/suite.js";
 import type { ShuffleJob, ShuffleReport } from "../subjects/shuffle.js";
 
@@ -11,7 +11,7 @@ export const shuffle: Suite = ({ quick }) => {
 
   async function watch(records: ShuffleJob["records"]): Promise<Result> {
     const job: ShuffleJob = { records, memoryLimit, bytes: TIMES_THE_LIMIT * memoryLimit };
-    const report = await measure<ShuffleReport>(nodeSubject("shuffle", job), { most: 1 });
+    const report = await measure<ShuffleReport>(nodeSubject("shuffle", job), ONCE);
     if (report.shuffledBytes < job.bytes) throw new Error(`only ${report.shuffledBytes} bytes were shuffled`);
     const figures = {
       records: report.records,
