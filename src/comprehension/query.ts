@@ -1,5 +1,6 @@
 // One use of a tag, as the frontend hands it to the rules, and the code that they hand back.
 import type { TypedStorage } from "../ir/storage.js";
+import { ProblemError } from "./language/problem.js";
 import type { Expression, Place } from "./language/syntax.js";
 
 export type Storage =
@@ -61,12 +62,4 @@ export interface Translation {
 }
 
 /** Thrown for a query that cannot be translated. The tag then stays as written, with a warning. */
-export class Untranslatable extends Error {
-  constructor(
-    readonly at: Place,
-    message: string,
-    readonly help: string,
-  ) {
-    super(message);
-  }
-}
+export class Untranslatable extends ProblemError {}

@@ -41,5 +41,3 @@ export const isMonoid = (value: unknown): value is Monoid<unknown> =>
   hasMethod(value, "combine") && "zero" in (value as object);
 export const isSparsifiable = (value: unknown): value is Sparsifiable => hasMethod(value, "sparsify");
 export const isIterable = (value: unknown): value is Iterable<unknown> => hasMethod(value, Symbol.iterator);
-export const isArray = (value: unknown): value is readonly unknown[] =>
-  Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);

@@ -7,7 +7,7 @@ import { indicesIn, load, loadsIn, select } from "./terms.js";
 import { scalar, type Scalar, type ScalarType, type SourceArray, type Translation } from "./translation.js";
 import type { Value, Variable, View } from "./translation.js";
 
-export const cellType = ({ element }: SourceArray): ScalarType =>
+const cellType = ({ element }: SourceArray): ScalarType =>
   element === "bool" ? "boolean" : element === "char" ? "char" : "number";
 
 export const isCell = (view: View): boolean => view.subscripts.length === view.array.rank;
@@ -49,7 +49,7 @@ function affineSubscripts(t: Translation, view: View, node: ts.Node): Formula[] 
 }
 
 /** Records that the source throws here unless the row exists. */
-export function useRow(t: Translation, view: View, node: ts.Node): void {
+function useRow(t: Translation, view: View, node: ts.Node): void {
   if (view.subscripts.length > 0)
     t.emit({ kind: "row", array: view.array.name, subscripts: affineSubscripts(t, view, node) });
 }

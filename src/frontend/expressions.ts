@@ -72,7 +72,7 @@ export function readTest(t: Translation, source: ts.Expression): Expression {
   return truthOf(readValue(t, node), node);
 }
 
-export function truthOf(value: Value, node: ts.Node): Expression {
+function truthOf(value: Value, node: ts.Node): Expression {
   if (value.kind !== "scalar" || value.type === "char")
     refuse("TW108", node, "only a number or a boolean can be tested");
   return value.type === "boolean" ? value.expression : unary("truthy", value.expression);

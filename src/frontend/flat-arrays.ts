@@ -7,7 +7,7 @@ import { evaluate } from "../runtime/formula.js";
 import { isAffine } from "./affine.js";
 import { degreeOf, divide, expand, fromMonomials, monomialsOf } from "./polynomial.js";
 import { refuse } from "./refusal.js";
-import { accessesOf, binary, mapNodes, math, nodesIn, rewrite, toExpression } from "./terms.js";
+import { accessesOf, accessesTo, binary, mapNodes, math, nodesIn, rewrite, toExpression } from "./terms.js";
 import type { SourceArray, Translation } from "./translation.js";
 
 const LARGE = 1000;
@@ -51,11 +51,6 @@ export function unflatten(t: Translation, source: readonly NestNode[]): Unflatte
 const isProduct = (t: Translation, subscript: Subscript): boolean => !isData(subscript) && !isAffine(t, subscript);
 
 const hasProduct = (t: Translation, { subscripts }: Access): boolean => subscripts.some((one) => isProduct(t, one));
-
-const accessesTo = (body: readonly NestNode[], array: string): Access[] =>
-  nodesIn(body)
-    .flatMap(accessesOf)
-    .filter((access) => access.array === array);
 
 function chooseRowLength(t: Translation, body: readonly NestNode[], array: string): Formula | undefined {
   const leading = accessesTo(body, array).map(({ subscripts }) => subscripts[0]);

@@ -5,7 +5,7 @@ import { apply, difference, sameFormula, sum } from "../ir/formula.js";
 import type { Access, Formula, NestNode, Subscript } from "../ir/nest.js";
 import { emptinessOf, END, type NewRow } from "./growth.js";
 import { attempt, Refusal, refuse } from "./refusal.js";
-import { accessesOf, loadsIn, nodesIn } from "./terms.js";
+import { accessesTo, loadsIn } from "./terms.js";
 import type { SourceArray, Translation } from "./translation.js";
 
 export interface GrownShape {
@@ -39,11 +39,6 @@ export function findGrownShapes(
   return { body, shapes };
 }
 
-const accessesTo = ({ name }: SourceArray, nodes: readonly NestNode[]): Access[] =>
-  nodesIn(nodes)
-    .flatMap(accessesOf)
-    .filter(({ array }) => array === name);
-
 function isBefore(subscript: Subscript, limit: Formula): boolean {
   const gap = isData(subscript) ? undefined : difference(subscript, limit);
   return typeof gap === "number" && gap < 0;
@@ -65,9 +60,9 @@ function growRows(t: Translation, array: SourceArray, row: NewRow, body: NestNod
   const made = loop.body.indexOf(row.marker) + 1;
   const [before, after] = [loop.body.slice(0, made), loop.body.slice(made)];
   if (
-    accessesTo(array, body.slice(0, body.indexOf(loop))).length > 0 ||
-    !accessesTo(array, before.slice(0, -1)).every(isEarlier) ||
-    !accessesTo(array, after).every((access) => isCurrent(access) || isEarlier(access))
+    accessesTo(body.slice(0, body.indexOf(loop)), array.name).length > 0 ||
+    !accessesTo(before.slice(0, -1), array.name).every(isEarlier) ||
+    !accessesTo(after, array.name).every((access) => isCurrent(access) || isEarlier(access))
   ) {
     refuse("TW109", row.node, "a row may be used before it is made");
   }
@@ -76,7 +71,7 @@ function growRows(t: Translation, array: SourceArray, row: NewRow, body: NestNod
     row.fill === undefined ? fillInOrder(t, after, isCurrent, row.node) : { nodes: after, length: row.length! };
   const grown = body.map((one) => (one === loop ? { ...loop, body: [...before, ...filled.nodes] } : one));
   const isPush = ({ subscripts }: Access): boolean => subscripts.includes(END);
-  if (accessesTo(array, grown).some(isPush) || (row.length !== undefined && t.pushes.has(array)))
+  if (accessesTo(grown, array.name).some(isPush) || (row.length !== undefined && t.pushes.has(array)))
     refuse("TW109", t.pushes.get(array)!);
   if (row.length !== undefined && !sameFormula(row.length, filled.length))
     t.guard(apply("==", row.length, filled.length), `the rows of ${array.name} are not filled to their length`);

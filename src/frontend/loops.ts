@@ -1,7 +1,7 @@
 // Reads a loop's counter, bounds and step.
 import { ts } from "ts-morph";
 import { apply, difference, mentions, operandsOf, scale, slope, substitute, sum } from "../ir/formula.js";
-import type { Expression, Formula, NestNode } from "../ir/nest.js";
+import type { Expression, Formula } from "../ir/nest.js";
 import { toAffine, toBound } from "./affine.js";
 import { choose } from "./branches.js";
 import { readIterations, tripsOf } from "./carried.js";
@@ -10,6 +10,7 @@ import { constantOf } from "./constants.js";
 import { checkFloor, floorFromStart, floorFromTest, type DataFloor } from "./data-bounds.js";
 import { readTest, readView } from "./expressions.js";
 import { readDataLoop } from "./irregular.js";
+import { keepSignOfZero, mayBeNegativeZero } from "./negative-zero.js";
 import { refuse } from "./refusal.js";
 import { assignedVariable, bind, mayExit, readDeclarations, readEffect, readStatements } from "./statements.js";
 import { plainElement, variablesAssignedIn } from "./statements.js";
@@ -24,18 +25,7 @@ import {
   unwrap,
   within,
 } from "./syntax.js";
-import {
-  binary,
-  constant,
-  formulasOf,
-  index,
-  indicesIn,
-  nodesIn,
-  numberIn,
-  rewrite,
-  select,
-  toExpression,
-} from "./terms.js";
+import { binary, constant, formulasOf, index, nodesIn, select, toExpression } from "./terms.js";
 import { scalar, type Counter, type Translation, type Variable, type View } from "./translation.js";
 import { read } from "./variables.js";
 
@@ -204,41 +194,6 @@ function limitsOf(
   if (rate <= 0) return undefined;
   const rest = substitute(room, new Map([[counter, 0]]));
   return [scale(direction, rate === 1 ? rest : apply("div", rest, rate))];
-}
-
-/** A counter that starts at `-radius` is -0 when the radius is 0, but the nest's counters are integers. */
-function keepSignOfZero(
-  t: Translation,
-  nodes: NestNode[],
-  counter: string,
-  start: Expression,
-  first: Formula,
-): NestNode[] {
-  const isValue = nodesIn(nodes).some((node) => node.kind === "assign" && indicesIn(node.value).includes(counter));
-  if (!isValue || !mayBeNegativeZero(start)) return nodes;
-  const exact = (term: Expression): Expression =>
-    term.kind === "index" && term.name === counter ? select(binary("==", term, start), start, term) : term;
-  if (t.varies(first) || typeof first === "number") return rewrite(nodes, { term: exact });
-  t.guard(apply("not", apply("==", first, 0)), `${counter} may start at -0`);
-  return nodes;
-}
-
-function mayBeNegativeZero(expression: Expression): boolean {
-  if (expression.kind === "constant") return Object.is(expression.value, -0);
-  if (!("operands" in expression)) return false;
-  const [a, b] = expression.operands;
-  if (expression.kind === "binary") {
-    const { operator } = expression;
-    if (operator === "+") return mayBeNegativeZero(a) && mayBeNegativeZero(b);
-    if (operator === "-") return mayBeNegativeZero(a);
-    const isScaled = [a, b].some((one) => (numberIn(one) ?? 0) > 0);
-    if (operator === "*" || operator === "/") return !isScaled || mayBeNegativeZero(a) || mayBeNegativeZero(b);
-    return operator === "%";
-  }
-  if (expression.kind === "math" && !["min", "max", "floor", "abs"].includes(expression.name)) return true;
-  if (expression.kind === "math" && expression.name === "max" && [a, b].some((one) => Object.is(numberIn(one), 0)))
-    return false;
-  return expression.kind === "unary" || expression.operands.some(mayBeNegativeZero);
 }
 
 function readForOf(t: Translation, loop: ts.ForOfStatement): void {

@@ -1,7 +1,6 @@
-const RESERVED = `arguments await break case catch class const constructor continue debugger default delete do else enum
-  eval export extends false finally for function if implements import in instanceof interface let new null package
-  private protected public return static super switch this throw true try typeof undefined var void while with yield
-  Infinity Math NaN hasOwnProperty toString valueOf`.split(/\s+/);
+import { KEYWORDS } from "../ir/keywords.js";
+
+const RESERVED = [...KEYWORDS, "constructor", "hasOwnProperty", "toString", "valueOf"];
 
 /** Hands out identifiers that resemble the ones asked for and are all distinct. */
 export class Names {

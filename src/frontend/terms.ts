@@ -127,6 +127,11 @@ export function accessesOf(node: NestNode): Access[] {
   return node.kind === "row" ? [node] : [];
 }
 
+export const accessesTo = (body: readonly NestNode[], array: string): Access[] =>
+  nodesIn(body)
+    .flatMap(accessesOf)
+    .filter((access) => access.array === array);
+
 export function formulasOf(node: NestNode): Formula[] {
   if (node.kind === "branch") return [node.condition];
   return [...(node.kind === "loop" ? [node.first, node.last] : []), ...accessesOf(node).flatMap(affineSubscripts)];

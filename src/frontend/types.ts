@@ -20,7 +20,7 @@ export const TYPED_ARRAYS: ReadonlyMap<string, Element> = new Map([
   ["Uint8ClampedArray", "u8clamped"],
 ]);
 
-const MAX_RANK = 8;
+export const MAX_RANK = 8;
 const NULLISH = ts.TypeFlags.Undefined | ts.TypeFlags.Null | ts.TypeFlags.Void;
 
 const membersOf = (type: ts.Type): readonly ts.Type[] => (type.isUnion() ? type.types : [type]);

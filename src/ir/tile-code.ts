@@ -45,7 +45,7 @@ export interface TileRun extends Aliasing {
 
 export type TileNode = TileLoop | TileBranch | TileRun;
 
-export const bodyOf = (node: TileNode): readonly TileNode[] =>
+const bodyOf = (node: TileNode): readonly TileNode[] =>
   node.kind === "loop" ? node.body : node.kind === "branch" ? [...node.consequent, ...node.alternative] : [];
 
 export const descendants = (nodes: readonly TileNode[]): TileNode[] =>

@@ -101,7 +101,7 @@ export const SIZES = ["n", "m", "p", "steps"];
 
 export type IndexLike = Index | string | number;
 
-export function toIndex(value: IndexLike): Index {
+function toIndex(value: IndexLike): Index {
   if (typeof value === "object") return value;
   return typeof value === "string" ? { terms: { [value]: 1 }, constant: 0 } : { terms: {}, constant: value };
 }
@@ -156,7 +156,7 @@ export const when = (value: Expression, body: Statement[], otherwise: Statement[
   otherwise,
 });
 
-export function partsOf(expression: Expression): Expression[] {
+function partsOf(expression: Expression): Expression[] {
   return [expression, ...("operands" in expression ? expression.operands.flatMap(partsOf) : [])];
 }
 

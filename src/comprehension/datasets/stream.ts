@@ -71,7 +71,7 @@ export function isInOrder({ input }: Stream, hosts: readonly Host[]): boolean {
 }
 
 /** What is known of the stream's variables. */
-export function scopeOf({ input, qualifiers }: Stream, outer: Scope): Scope {
+function scopeOf({ input, qualifiers }: Stream, outer: Scope): Scope {
   return scopeOfInput(input, outer).after(qualifiers);
 }
 

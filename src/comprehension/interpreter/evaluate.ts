@@ -1,9 +1,10 @@
 // What a checked comprehension means. It shares no rule with the compiler, whose oracle it is.
 import { compareKeys, identityOf, type Key } from "../../runtime/dataset/keys.js";
+import { isArray } from "../../runtime/lists/sources.js";
 import { namesIn } from "../language/names.js";
 import { ProblemError } from "../language/problem.js";
 import type { Comprehension, Expression, Pattern, Qualifier } from "../language/syntax.js";
-import { isArray, isIterable, isMonoid, isSparsifiable, List, type Monoid } from "../values.js";
+import { isIterable, isMonoid, isSparsifiable, List, type Monoid } from "../values.js";
 import { equalitiesAfter, indexBy, type Index } from "./joins.js";
 import { areEqual, BINARY, MONOIDS, UNARY } from "./operators.js";
 import { lookUp, match, type Scope } from "./scope.js";

@@ -3,13 +3,14 @@ import { DenseMatrix } from "../../linalg/matrix.js";
 import { isIndex } from "../../linalg/shape.js";
 import { Vector } from "../../linalg/vector.js";
 import { Dataset } from "../../runtime/dataset/dataset.js";
+import { isArray } from "../../runtime/lists/sources.js";
 import { cellCount } from "../../runtime/tiled/layout.js";
 import { TiledArray } from "../../runtime/tiled/tiled-array.js";
 import { check } from "../language/check.js";
 import { parse } from "../language/parse.js";
 import { ComprehensionError, ProblemError } from "../language/problem.js";
 import type { Expression } from "../language/syntax.js";
-import { isArray, isMonoid, List } from "../values.js";
+import { isMonoid, List } from "../values.js";
 import { Evaluator } from "./evaluate.js";
 import { itemsOf, plain, show, storageOf } from "./sources.js";
 

@@ -1,7 +1,7 @@
 // The interpreter's one optimisation: a generator skips the items that the equalities right after it would reject.
+import { isArray } from "../../runtime/lists/sources.js";
 import { namesIn } from "../language/names.js";
 import type { Expression, Pattern, Qualifier } from "../language/syntax.js";
-import { isArray } from "../values.js";
 
 /** `own` is a variable of the generator, and `other` needs none of them. */
 export interface Equality {

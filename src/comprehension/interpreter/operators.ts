@@ -1,6 +1,7 @@
 // Scalar operators and the built-in monoids. Operands of other types go through JavaScript's own coercions.
+import { isArray } from "../../runtime/lists/sources.js";
 import type { BinaryOperator, BuiltInMonoid, UnaryOperator } from "../language/syntax.js";
-import { isArray, List, type Monoid } from "../values.js";
+import { List, type Monoid } from "../values.js";
 
 /** Strict on scalars, and by value on tuples and lists. */
 export function areEqual(left: unknown, right: unknown): boolean {

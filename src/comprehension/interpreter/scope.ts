@@ -1,8 +1,8 @@
 // Variables and their values, and pattern matching.
+import { isArray } from "../../runtime/lists/sources.js";
 import { printPattern } from "../language/print.js";
 import { ProblemError } from "../language/problem.js";
 import type { Expression, Pattern } from "../language/syntax.js";
-import { isArray } from "../values.js";
 import { show } from "./sources.js";
 
 /** An indexing is a variable too, bound to its cell before its qualifier runs. */

@@ -3,11 +3,12 @@ import { DenseMatrix, SparseMatrix } from "../../linalg/matrix.js";
 import { isIndex } from "../../linalg/shape.js";
 import { Vector } from "../../linalg/vector.js";
 import { Dataset } from "../../runtime/dataset/dataset.js";
+import { isArray } from "../../runtime/lists/sources.js";
 import { TiledArray } from "../../runtime/tiled/tiled-array.js";
 import { ProblemError } from "../language/problem.js";
 import type { Place } from "../language/syntax.js";
 import type { Storage } from "../query.js";
-import { isArray, isIterable, isMonoid, isSparsifiable, List } from "../values.js";
+import { isIterable, isMonoid, isSparsifiable, List } from "../values.js";
 
 const MAX_RANK = 32;
 

@@ -11,7 +11,7 @@ export function printPattern(pattern: Pattern): string {
   return pattern.kind === "name" ? pattern.name : "_";
 }
 
-export function printQualifier(qualifier: Qualifier, hostText: HostText = numbered): string {
+function printQualifier(qualifier: Qualifier, hostText: HostText = numbered): string {
   switch (qualifier.kind) {
     case "generator":
       return `${printPattern(qualifier.pattern)} <- ${print(qualifier.source, hostText)}`;

@@ -7,7 +7,7 @@ import { binary, bind, comprehension, descendants, literal, name, patternNames, 
 
 export const ZEROS = { "+": 0, "*": 1, min: Infinity, max: -Infinity, "&&": true, "||": false };
 
-export function combination(monoid: BuiltInMonoid, left: Expression, right: Expression): Expression {
+function combination(monoid: BuiltInMonoid, left: Expression, right: Expression): Expression {
   if (monoid !== "min" && monoid !== "max") return binary(monoid, left, right);
   return { kind: "math", name: monoid, values: [left, right], at: right.at };
 }

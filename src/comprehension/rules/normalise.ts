@@ -1,4 +1,5 @@
 // The rules that hold for every storage, in order.
+import { KEYWORDS } from "../../ir/keywords.js";
 import type { Expression } from "../language/syntax.js";
 import type { Context, Query } from "../query.js";
 import { desugarGroupKeys, desugarIndexing, splitGuards } from "./desugar.js";
@@ -7,10 +8,7 @@ import { mapComprehensions, renameApart } from "./tree.js";
 import { unnest } from "./unnest.js";
 
 /** Words that a comprehension may bind, but generated code may not. */
-const RESERVED = `arguments await break case catch class const continue debugger default delete do else enum eval export
-  extends finally for function if implements import in instanceof interface let new null package private protected
-  public return static super switch this throw try typeof undefined var void while with yield
-  Array Float64Array Infinity Math NaN Number Uint8Array`.split(/\s+/);
+const RESERVED = [...KEYWORDS, "Array", "Float64Array", "Number", "Uint8Array"];
 
 /**
  * The query's body with no name bound twice, no `group by p : e`, no indexing, no `&&` at the top of a guard, no user's

@@ -5,11 +5,12 @@ import { fromLinear, linear } from "../rules/linear.js";
 import type { Grouping, Reduction } from "../rules/reductions.js";
 import { Scope } from "../rules/scope.js";
 import * as tree from "../rules/tree.js";
+import { anchor } from "./anchors.js";
 import { planOperands, splitHead, storeValues } from "./maps.js";
 import { Misfit } from "./misfit.js";
 import { tiledSource } from "./sources.js";
 import { nameOf, Space } from "./space.js";
-import { anchor, keepsOrder, tile, type Operand, type Tiling } from "./tiling.js";
+import { keepsOrder, tile, type Operand, type Tiling } from "./tiling.js";
 import { isMonoidOfNumbers, typeOf } from "./types.js";
 import type { Term, Writer } from "./writer.js";
 

@@ -1,9 +1,10 @@
 // Comprehensions with no group-by: those that preserve tiling, and those that shift indices.
 import type { Expression } from "../language/syntax.js";
 import * as tree from "../rules/tree.js";
+import { anchor } from "./anchors.js";
 import { Misfit } from "./misfit.js";
 import { nameOf, type Space } from "./space.js";
-import { anchor, keepsOrder, tile, type Operand, type Tiling } from "./tiling.js";
+import { keepsOrder, tile, type Operand, type Tiling } from "./tiling.js";
 import { typeOf } from "./types.js";
 import { printRange, type Writer } from "./writer.js";
 

@@ -1,24 +1,13 @@
 // Decides which variables of a space are cut into tiles, and what each tile of them reads.
 import { print } from "../language/print.js";
-import type { BinaryOperator, Expression } from "../language/syntax.js";
-import { fromLinear, type Linear } from "../rules/linear.js";
+import type { Expression } from "../language/syntax.js";
+import { fromLinear } from "../rules/linear.js";
 import * as tree from "../rules/tree.js";
+import { anchorSteps, subscriptsOf, WIDEST_REACH } from "./anchors.js";
+import { asBounds, constantRange, type Bounds } from "./bounds.js";
 import { Misfit } from "./misfit.js";
 import type { Source } from "./sources.js";
 import { nameOf, type Read, type Space } from "./space.js";
-import { typeOf } from "./types.js";
-
-/** A whole number: that of some code, or 0, plus a constant. */
-export interface Limit {
-  readonly code?: string;
-  readonly plus: number;
-}
-
-/** The greatest of `from` is the first value, and the least of `to` is past the last. */
-export interface Bounds {
-  readonly from: Limit[];
-  readonly to: Limit[];
-}
 
 export interface Operand {
   readonly source: Source;
@@ -41,109 +30,6 @@ export interface Tiling {
   readonly operands: readonly Operand[];
   /** Those that are not bounds. */
   readonly guards: readonly Expression[];
-}
-
-/** A read further than this from its variable would make tiles of mostly margin. */
-const WIDEST_REACH = 64;
-const MIRRORED: Partial<Record<BinaryOperator, BinaryOperator>> = {
-  "<": ">",
-  "<=": ">=",
-  ">": "<",
-  ">=": "<=",
-  "==": "==",
-};
-
-const variablesOf = (sum: Linear): string[] => sum.terms.map(({ atom }) => nameOf(atom)!);
-
-/** The bounds that a guard puts on one variable, if that is all that it does. */
-function asBounds(test: Expression, space: Space, code: (node: Expression) => string): [string, Bounds] | undefined {
-  if (test.kind !== "binary" || !MIRRORED[test.operator]) return undefined;
-  const isMirrored = tree.freeNames(test.left).size === 0;
-  const [side, limit] = isMirrored ? [test.right, test.left] : [test.left, test.right];
-  const sum = space.linear(side);
-  const isFixed = tree.descendants(limit).every(({ kind }) => kind !== "name" && kind !== "call");
-  if (sum?.terms.length !== 1 || !isFixed || typeOf(limit, space.hosts) !== "number") return undefined;
-  const { times } = sum.terms[0];
-  const whole = space.linear(limit)?.constant;
-  if (times !== 1 && (times !== -1 || whole === undefined)) return undefined;
-  const operator = isMirrored === (times === 1) ? MIRRORED[test.operator]! : test.operator;
-  const rounded = (round: "ceil" | "floor", plus: number): Limit[] => [
-    whole === undefined
-      ? { code: `Math.${round}(${code(limit)})`, plus: plus - sum.constant }
-      : { plus: times * (whole - sum.constant) + plus },
-  ];
-  const from = operator === ">" ? rounded("floor", 1) : operator.startsWith("<") ? [] : rounded("ceil", 0);
-  const to = operator === "<" ? rounded("ceil", 0) : operator.startsWith(">") ? [] : rounded("floor", 1);
-  return [variablesOf(sum)[0], { from, to }];
-}
-
-/** The range that guards with constant limits give a variable, if they bound it on both sides. */
-function constantRange(variable: string, space: Space): [number, number] | undefined {
-  const all = space.guards.map((test) => asBounds(test, space, () => "")).filter((found) => found?.[0] === variable);
-  const [from, to] = (["from", "to"] as const).map((end) =>
-    all.flatMap((found) => found![1][end].flatMap(({ code, plus }) => (code ? [] : [plus]))),
-  );
-  return from.length > 0 && to.length > 0 ? [Math.max(...from), Math.min(...to)] : undefined;
-}
-
-/** Changes variables so that `index` is one, and returns it. Undefined if it is not a variable plus small offsets. */
-export function anchor(index: Expression, taken: readonly string[], space: Space): string | undefined {
-  const sum = space.linear(space.resolve(index));
-  if (!sum || variablesOf(sum).some((variable) => taken.includes(variable))) return undefined;
-  const width = (variable: string): number =>
-    constantRange(variable, space)?.reduce((from, to) => to - from) ?? Infinity;
-  const main = variablesOf(sum).reduce((a, b) => (width(b) > width(a) ? b : a), variablesOf(sum)[0]);
-  const offsets = sum.terms.filter(({ atom }) => nameOf(atom) !== main);
-  const isSmall = offsets.every(({ atom }) => width(nameOf(atom)!) <= WIDEST_REACH);
-  if (sum.terms.find((term) => !offsets.includes(term))?.times !== 1 || !isSmall) return undefined;
-  if (offsets.length === 0 && sum.constant === 0) return main;
-  if (offsets.length > 1 || offsets.some(({ times }) => Math.abs(times) !== 1)) return undefined;
-
-  const { at } = index;
-  const position = space.variables.indexOf(main);
-  const anchored = space.context.fresh(nameOf(index) ?? main);
-  const terms = [
-    { atom: tree.name(anchored, at), times: 1 },
-    ...offsets.map(({ atom, times }) => ({ atom, times: -times })),
-  ];
-  space.variables.splice(position, 0, anchored);
-  space.replace(main, fromLinear({ terms, constant: 0 - sum.constant }, at));
-  const offset = offsets.length > 0 ? nameOf(offsets[0].atom)! : undefined;
-  if (offset && space.variables.indexOf(offset) > position) {
-    // For one value of the index, points came in order of the old variable. The offset takes over its place and way.
-    const turned = space.context.fresh(`${main}Offset`);
-    space.variables.splice(position + 1, 0, turned);
-    space.replace(
-      offset,
-      fromLinear({ terms: [{ atom: tree.name(turned, at), times: -offsets[0].times }], constant: 0 }, at),
-    );
-  }
-  return anchored;
-}
-
-function subscriptsOf(space: Space): Linear[][] {
-  return space.reads.map(({ subscripts }) =>
-    subscripts.map((subscript) => {
-      const sum = space.linear(subscript);
-      if (!sum) throw new Misfit(subscript.at, "this subscript is not a sum of indices");
-      return sum;
-    }),
-  );
-}
-
-/** Makes a variable of each subscript that has none of the known ones, and returns the new ones. */
-function anchorSteps(keys: readonly string[], space: Space): string[] {
-  const steps: string[] = [];
-  for (const [read, { subscripts }] of space.reads.entries()) {
-    for (const axis of subscripts.keys()) {
-      const known = [...keys, ...steps];
-      if (variablesOf(subscriptsOf(space)[read][axis]).some((variable) => known.includes(variable))) continue;
-      const step = anchor(space.reads[read].subscripts[axis], known, space);
-      if (!step) throw new Misfit(subscripts[axis].at, "this subscript is not an index plus a small offset");
-      steps.push(step);
-    }
-  }
-  return steps;
 }
 
 /** `sizes` limit the keys. `code` prints an expression that has no variables. */

@@ -8,9 +8,10 @@ import type { Context, Host, Query, TileFunction, Translation } from "../query.j
 import { fromLinear } from "../rules/linear.js";
 import { Scope } from "../rules/scope.js";
 import * as tree from "../rules/tree.js";
+import type { Limit } from "./bounds.js";
 import { Misfit } from "./misfit.js";
 import type { Space } from "./space.js";
-import type { Limit, Tiling } from "./tiling.js";
+import type { Tiling } from "./tiling.js";
 import { typeOf } from "./types.js";
 import { unrollWindow } from "./unroll.js";
 

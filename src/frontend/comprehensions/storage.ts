@@ -2,19 +2,18 @@
 import { ts } from "ts-morph";
 import type { TypedStorage } from "../../ir/storage.js";
 import { packageNameOf } from "../package.js";
-import { TYPED_ARRAYS } from "../types.js";
+import { MAX_RANK, TYPED_ARRAYS } from "../types.js";
 import { printType, type TypeScope } from "./print-type.js";
 
 const OTHER: TypedStorage = { kind: "other" };
-const MAX_RANK = 8;
 
-export function membersOf(checker: ts.TypeChecker, type: ts.Type): readonly ts.Type[] {
+function membersOf(checker: ts.TypeChecker, type: ts.Type): readonly ts.Type[] {
   const bound = checker.getBaseConstraintOfType(type) ?? type;
   return bound.isUnion() ? bound.types : [bound];
 }
 
 /** The classes and interfaces of `tilewright` that a type is, or extends. */
-export function packageTypesOf(type: ts.Type): string[] {
+function packageTypesOf(type: ts.Type): string[] {
   if (type.isIntersection()) return type.types.flatMap(packageTypesOf);
   const declared = (type as ts.TypeReference).target ?? type;
   const own = [type.aliasSymbol, type.getSymbol()].flatMap((symbol) => packageNameOf(symbol) ?? []);

@@ -12,7 +12,7 @@ interface Stored {
   readonly values: Float64Array;
 }
 
-const isArray = (value: unknown): value is ArrayLike<unknown> =>
+export const isArray = (value: unknown): value is readonly unknown[] =>
   Array.isArray(value) || (ArrayBuffer.isView(value) && "length" in value);
 
 function* nestedEntries(array: ArrayLike<unknown>, above: readonly number[]): Iterable<[unknown, unknown]> {

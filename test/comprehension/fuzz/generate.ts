@@ -5,7 +5,7 @@ export const FAMILIES = ["in-core", "tiled", "dataset"] as const;
 export type Family = (typeof FAMILIES)[number];
 
 /** Each kind of source, with its type and the number of indices in its keys. */
-export const SOURCES = {
+const SOURCES = {
   rows: { type: "number[][]", rank: 2 },
   typedRows: { type: "Float64Array[]", rank: 2 },
   cube: { type: "number[][][]", rank: 3 },
