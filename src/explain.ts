@@ -1,5 +1,6 @@
 // What the compiler makes of each comprehension and each nest, as data and as text.
 import { expandComprehensions, type ComprehensionReport } from "./comprehension/expand.js";
+import { bandsOf } from "./ir/bands.js";
 import type { Diagnostic, Span } from "./ir/diagnostic.js";
 import { printFormula } from "./ir/formula.js";
 import { printSteps } from "./ir/print-plan.js";
@@ -8,7 +9,7 @@ import { printTileCode } from "./ir/tile-code.js";
 import type { PlannedNest } from "./plan-nest.js";
 import { planSites } from "./plan-sites.js";
 import { judgeAtLargeSize } from "./recursion/verdict.js";
-import type { ArrayPlan, Band, Step } from "./runtime/plan.js";
+import type { ArrayPlan } from "./runtime/plan.js";
 
 export interface Section {
   readonly topic: "dependences" | "functions" | "rules" | "plan" | "detail";
@@ -77,9 +78,6 @@ function explainComprehension({ text, target, rules, plan }: ComprehensionReport
     ),
   ];
 }
-
-const bandsOf = (steps: readonly Step[]): Band[] =>
-  steps.flatMap((step) => (step.kind === "band" ? [step] : bandsOf(step.steps)));
 
 function explainNest({ plan, program, dependences, baseCases }: PlannedNest): Section[] {
   const sizes = bandsOf(plan.steps)

@@ -1,8 +1,8 @@
 // The process that tunes one export's nests. It can be stopped at the deadline, whatever users' code is doing.
 import { once } from "node:events";
 import { register } from "node:module";
+import { bandsOf } from "../ir/bands.js";
 import { reasonOf } from "../runtime/outcome.js";
-import type { Band, Step } from "../runtime/plan.js";
 import { chosenThreads, threadCount } from "../runtime/settings.js";
 import { chooseTiling } from "../runtime/tiling.js";
 import type { Tuning, TuningKey } from "../runtime/tuning-file.js";
@@ -41,9 +41,6 @@ export type Message =
   { readonly nestCount: number } | { readonly report: NestReport } | { readonly end: true; readonly failure?: string };
 
 const send = (message: Message): Promise<void> => new Promise((sent) => process.send?.(message, () => sent()));
-
-const bandsOf = (steps: readonly Step[]): Band[] =>
-  steps.flatMap((step) => (step.kind === "band" ? [step] : bandsOf(step.steps)));
 
 async function tuneNest(entry: Callable, input: Input, nest: NestRuns, digest: string, until: number): Promise<void> {
   const { key, plan } = nest;

@@ -12,6 +12,7 @@ import type { Outline } from "./player/timeline.js";
 import { STYLE } from "./style.js";
 
 const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/;
+const DEEPEST_HANG = 20;
 /** The other sections start folded. */
 const OPEN_TOPICS: readonly Section["topic"][] = ["functions", "dependences", "rules"];
 
@@ -21,11 +22,17 @@ const untabbed = (line: string): string => line.replaceAll("\t", "  ");
 const block = (style: string, lines: readonly string[]): Markup =>
   markup`<pre class="${style}">${lines.map((line) => markup`<span>${untabbed(line)}</span>`)}</pre>\n`;
 
+/** What wraps hangs under the line's own start. */
+function numbered(line: string, number: number): Markup {
+  const indent = Math.min(line.length - line.trimStart().length, DEEPEST_HANG);
+  return markup`<span data-line="${number}" style="--hang: ${7 + indent}ch">${line}</span>`;
+}
+
 /** The whole lines that a span reaches, with their numbers. */
 function listing(source: string, { start, end }: Span): Markup {
   const [first, last] = [start, end].map((offset) => source.slice(0, offset).split(LINE_BREAK).length);
   const lines = source.split(LINE_BREAK).slice(first - 1, last);
-  return markup`<pre>${lines.map((line, at) => markup`<span data-line="${first + at}">${untabbed(line)}</span>`)}</pre>\n`;
+  return markup`<pre>${lines.map((line, at) => numbered(untabbed(line), first + at))}</pre>\n`;
 }
 
 function picture(part: ExplainedPart): Markup {
@@ -33,8 +40,8 @@ function picture(part: ExplainedPart): Markup {
     const title = part.sections.find(({ topic }) => topic === "plan")?.title ?? "Plan";
     return markup`<h3>${title}</h3>${drawDatasetPlan(part.comprehension)}`;
   }
-  const { parameters, arrays, steps } = part.plan;
-  const outline: Outline = { parameters, arrays, steps };
+  const { parameters, guards, arrays, steps } = part.plan;
+  const outline: Outline = { parameters, guards, arrays, steps };
   return markup`<h3>Schedule</h3>
 <div class="player" tabindex="0" role="group" aria-label="Schedule of ${part.title}" data-plan="${JSON.stringify(outline)}"><p>The tile grid needs JavaScript.</p></div>`;
 }
@@ -56,13 +63,14 @@ function partSection(source: string, part: ExplainedPart, index: number): Markup
 export function explainPage(path: string, { source, parts, diagnostics, comprehensions }: Explanation): string {
   const name = basename(path);
   const ordered = parts.toSorted((a, b) => a.span.start - b.span.start);
+  const nests = parts.length - comprehensions.length;
   const counts = [
-    plural(parts.length - comprehensions.length, "loop nest"),
+    ...(nests > 0 ? [plural(nests, "loop nest")] : []),
     ...(comprehensions.length > 0 ? [plural(comprehensions.length, "comprehension")] : []),
   ];
   const links = ordered.map(({ title }, index) => markup`<a href="#part${index}">${title}</a>`);
   const notices = diagnostics.map((one) => block("diagnostic", formatDiagnostic(name, source, one).split("\n")));
-  const body = markup`<header><h1>${name}</h1><p>${counts.join(" and ")} compiled by Tilewright.</p>${links.length > 1 ? markup`<nav>${links}</nav>` : ""}</header>
+  const body = markup`<header><h1>${name}</h1><p>${counts.join(" and ") || "No loop nest or comprehension is"} compiled by Tilewright.</p>${links.length > 1 ? markup`<nav>${links}</nav>` : ""}</header>
 <main>
 ${notices.length > 0 ? markup`<section><h2>Diagnostics</h2>${notices}</section>` : ""}
 ${ordered.map((part, index) => partSection(source, part, index))}

@@ -16,8 +16,10 @@ summary { cursor: pointer }
 pre { margin: 0; padding: .6rem .75rem; border-radius: 6px; background: var(--panel); font: .8rem/1.5 ui-monospace, monospace; overflow-x: auto; tab-size: 2 }
 pre > span { display: block; min-height: 1.5em }
 .wrapped > span { padding-left: 4ch; text-indent: -4ch; white-space: pre-wrap; overflow-wrap: anywhere }
-[data-line] { padding-left: 9ch; text-indent: -9ch; white-space: pre-wrap; overflow-wrap: anywhere }
+[data-line] { padding-left: var(--hang); text-indent: calc(-1 * var(--hang)); white-space: pre-wrap; overflow-wrap: anywhere }
 [data-line]::before { text-indent: 0; content: attr(data-line); display: inline-block; width: 3ch; margin-right: 2ch; color: var(--faint); text-align: right }
+@media (max-width: 34rem) { [data-line] { white-space: pre } }
+.diagnostic > :is(:first-child, :last-child) { white-space: pre-wrap; overflow-wrap: anywhere }
 .diagnostic { margin-top: .6rem; border-left: 3px solid var(--chosen) }
 .part { display: grid; grid-template: auto 1fr / minmax(0, 1fr) minmax(0, 1fr); gap: 0 2.5rem }
 .picture { grid-area: 1 / 2 / 3 }
@@ -26,11 +28,12 @@ pre > span { display: block; min-height: 1.5em }
 .sizes, .buttons, .legend { display: flex; flex-wrap: wrap; align-items: center; gap: .4rem .5rem; margin: .5rem 0 }
 .sizes, .legend { column-gap: 1.25rem }
 label { display: flex; align-items: center; gap: .5rem; overflow-wrap: anywhere }
-label span { min-width: 6ch }
 input { width: 7rem; accent-color: var(--mark) }
 .buttons > input, .buttons > h3 { flex: 1 0 7rem; margin: 0 }
 button { min-width: 4rem; padding: .35rem .7rem; border: 1px solid var(--rule); border-radius: 6px; background: var(--panel); color: inherit; font: inherit; cursor: pointer }
 button:disabled { opacity: .45; cursor: default }
+.bands button { min-width: 0; padding: .1rem .5rem; font-size: .8rem }
+.bands [aria-current="true"] { border-color: var(--mark); box-shadow: 0 0 0 1px var(--mark) }
 .status { font-weight: 600; overflow-wrap: anywhere }
 figure { max-width: 100%; margin: 0 }
 figcaption { color: var(--faint); font-size: .8rem; overflow-wrap: anywhere }
@@ -61,10 +64,13 @@ svg { display: block; width: 100% }
 .writes { color: var(--mark); fill: var(--mark); fill-opacity: .45; stroke: var(--mark); stroke-width: 2; vector-effect: non-scaling-stroke }
 @media (hover: none) and (max-width: 56rem) { .keys { display: none } }
 .flow { margin: 0 0 .75rem; padding: 0; list-style: none }
-.flow li { display: flex; align-items: flex-end; gap: 1rem; color: var(--mark) }
+.flow li { position: relative; display: flex; align-items: flex-end; min-height: 3.5rem; color: var(--mark) }
 .flow li.shuffle { color: var(--chosen) }
-.flow svg { flex: none; width: 6.5rem; fill: currentColor }
-.flow path { stroke: currentColor; opacity: .7 }
-.flow span { color: var(--ink); font-size: .9rem; line-height: 1.15; overflow-wrap: anywhere }
+.flow svg { overflow: visible; fill: currentColor }
+.flow li > svg { position: absolute; top: -16px; width: 102px; height: 100% }
+.flow line { stroke: currentColor; opacity: .7 }
+.flow .rail { fill: none; stroke: var(--faint); stroke-width: 2; opacity: 1 }
+.flow .stored { fill: var(--mark) }
+.flow span { padding-top: .6rem; color: var(--ink); font-size: .9rem; line-height: 1.15; overflow-wrap: anywhere }
 .flow b { color: var(--chosen) }
 `;

@@ -1,25 +1,22 @@
 // The controls that play one nest's stages.
+import { bandsOf } from "../../../ir/bands.js";
+import type { Band } from "../../../runtime/plan.js";
 import { drawArrays } from "./arrays.js";
 import { html } from "./dom.js";
 import { drawGrid, nameOf, type Grid } from "./grid.js";
-import { inside, recurses, timelineOf, type Call, type Outline, type Timeline } from "./timeline.js";
+import { completed, firstSizes, refusalOf } from "./sizes.js";
+import { inside, recurses, timelineOf, type Call, type Outline, type Timeline, type Values } from "./timeline.js";
 
-const USUAL_SIZE = 24;
 const LARGEST_SIZE = 48;
 const LARGEST_R = 4;
 const MILLISECONDS_A_STAGE = 650;
-
-/** All parameters are equal, unless one must be small for anything to run, as a lower bound must. */
-function firstValues(plan: Outline): Record<string, number> {
-  const candidates = [undefined, ...plan.parameters].map((small) =>
-    Object.fromEntries(plan.parameters.map((name) => [name, name === small ? 2 : USUAL_SIZE])),
-  );
-  return candidates.find((values) => timelineOf(plan, values, 2).stages.length > 0) ?? candidates[0];
-}
+const KEYS = "Space plays, ← → step, ↑ ↓ or a click choose a call";
 
 function slider(name: string, [min, max]: number[], value: number, change: (value: number) => void): HTMLElement {
   const input = html("input", { type: "range", min, max, value, "aria-label": name });
   const shown = html("span", {}, `${name} = ${value}`);
+  // A label that grew would move the slider while it is dragged.
+  shown.style.minWidth = `${name.length + 4}ch`;
   input.addEventListener("input", () => {
     shown.textContent = `${name} = ${input.value}`;
     change(input.valueAsNumber);
@@ -34,7 +31,8 @@ function button(text: string, press: () => void): HTMLButtonElement {
 }
 
 export class Player {
-  private readonly values: Record<string, number>;
+  private readonly sizes: Record<string, number>;
+  private values: Values = {};
   private r = 2;
   private timeline: Timeline = { stages: [], isCut: false };
   private stage = 0;
@@ -48,6 +46,7 @@ export class Player {
   private readonly open = button("Open call", () => this.descend());
   private readonly close = button("Close call", () => this.ascend());
   private readonly position = html("input", { type: "range", min: 0, "aria-label": "stage" });
+  private readonly jumps = new Map<Band, HTMLButtonElement>();
   private readonly status = html("div", { class: "status", role: "status" });
   private readonly tiles = html("div");
   private readonly heading = html("h3");
@@ -57,10 +56,10 @@ export class Player {
     private readonly plan: Outline,
     private readonly root: HTMLElement,
   ) {
-    this.values = firstValues(plan);
-    const sizes = plan.parameters.map((name) =>
-      slider(name, [0, LARGEST_SIZE], this.values[name], (value) => {
-        this.values[name] = value;
+    this.sizes = { ...firstSizes(plan) };
+    const sizes = Object.keys(this.sizes).map((name) =>
+      slider(name, [0, LARGEST_SIZE], this.sizes[name], (value) => {
+        this.sizes[name] = value;
         this.restart();
       }),
     );
@@ -68,23 +67,27 @@ export class Player {
       this.r = value;
       this.restart();
     });
+    for (const band of bandsOf(plan.steps))
+      this.jumps.set(
+        band,
+        button(band.name, () => this.jumpTo(band)),
+      );
     const steps = [button("Back", () => this.step(-1)), button("Step", () => this.step(1))];
     const legend = ["running", "done", "chosen", "source"].map((state) =>
       html("span", { class: state }, state === "source" ? "read by the chosen call" : state),
     );
+    // Only a call whose tile overlaps one that it reads recurses within a task.
+    const opens = bandsOf(plan.steps).some(({ pairs }) => pairs.length > 0);
     root.replaceChildren(
       html("div", { class: "sizes" }, ways, ...sizes),
       html("div", { class: "buttons" }, this.play, ...steps, this.position),
+      this.jumps.size > 1 ? html("div", { class: "buttons bands" }, ...this.jumps.values()) : "",
       this.status,
       this.tiles,
       html("p", { class: "legend" }, ...legend),
-      html("div", { class: "buttons" }, this.heading, this.open, this.close),
+      html("div", { class: "buttons" }, this.heading, ...(opens ? [this.open, this.close] : [])),
       this.arrays,
-      html(
-        "p",
-        { class: "keys" },
-        "Space plays, ← → step, ↑ ↓ or a click choose a call, Enter opens it, Esc closes it.",
-      ),
+      html("p", { class: "keys" }, `${KEYS}${opens ? ", Enter opens it, Esc closes it" : ""}.`),
     );
     this.position.addEventListener("input", () => this.step(this.position.valueAsNumber - this.stage));
     root.addEventListener("keydown", (event) => this.press(event));
@@ -127,7 +130,9 @@ export class Player {
 
   private restart(): void {
     this.opened = [];
-    this.timeline = timelineOf(this.plan, this.values, this.r);
+    this.values = completed(this.plan, this.sizes);
+    const isRefused = refusalOf(this.plan, this.values) !== undefined;
+    this.timeline = isRefused ? { stages: [], isCut: false } : timelineOf(this.plan, this.values, this.r);
     this.show(0);
   }
 
@@ -147,11 +152,20 @@ export class Player {
     this.show(this.timeline.stages.indexOf(calls), calls.indexOf(call));
   }
 
+  /** Goes to the start of the band's next run, or else of its first. */
+  private jumpTo(band: Band): void {
+    while (this.opened.length > 0) this.ascend();
+    const firsts = this.timeline.stages.map(([call]) => call);
+    const starts = (call: Call): boolean => call.scene.band === band && call.stage === 0;
+    const next = firsts.slice(this.stage + 1).find(starts) ?? firsts.find(starts);
+    if (next) this.choose(next);
+  }
+
   private descend(): void {
     const call = this.chosen;
     if (!call || !recurses(call)) return;
     this.opened.push({ call, timeline: this.timeline });
-    this.timeline = inside(call, this.r);
+    this.timeline = inside(call);
     this.step(-this.stage);
     // The button may now be disabled, and would take the keys with it.
     this.root.focus({ preventScroll: true });
@@ -174,14 +188,20 @@ export class Player {
     const { chosen } = this;
     this.open.disabled = !chosen || !recurses(chosen);
     this.close.disabled = this.opened.length === 0;
-    this.status.textContent = chosen ? this.describe(chosen) : "Nothing runs here at these sizes.";
-    this.heading.textContent = chosen ? `Cells of ${nameOf(chosen)}` : "";
+    this.status.textContent = chosen ? this.describe(chosen) : this.describeIdleness();
+    this.heading.textContent = chosen ? `Cells of ${nameOf(chosen)}${recurses(chosen) ? "" : ", a base case"}` : "";
+    for (const [band, jump] of this.jumps) jump.setAttribute("aria-current", String(band === chosen?.scene.band));
     this.arrays.replaceChildren(...(chosen ? drawArrays(this.plan, this.values, chosen) : []));
     if (this.grid?.scene !== chosen?.scene) {
       this.grid = chosen && drawGrid(chosen.scene, (clicked) => this.choose(clicked));
       this.tiles.replaceChildren(this.grid?.element ?? "");
     }
     if (chosen) this.grid?.show(chosen);
+  }
+
+  private describeIdleness(): string {
+    const refusal = refusalOf(this.plan, this.values);
+    return refusal ? `At these sizes the source loop runs: ${refusal}.` : "Nothing runs here at these sizes.";
   }
 
   private describe({ scene }: Call): string {

@@ -4,13 +4,14 @@ import { boxAt, intersect, lengthsOf } from "../../../runtime/distributed/spans.
 import { evaluate } from "../../../runtime/formula.js";
 import type { Band, Box, Plan, Step } from "../../../runtime/plan.js";
 import { volume, type Span } from "../../../runtime/scope.js";
-import { createTiler, type Region, type Tiler, type TileKind } from "../../../runtime/tiles.js";
+import { createTiler, type Region, type Tiler, type TileKind, type Tiling } from "../../../runtime/tiles.js";
 
-export type Outline = Pick<Plan, "parameters" | "arrays" | "steps">;
+export type Outline = Pick<Plan, "parameters" | "guards" | "arrays" | "steps">;
 export type Values = Readonly<Record<string, number>>;
 
-/** Real tiles are larger. The stages are the same for every size. */
-export const BASE = 2;
+/** Real tiles are larger, and can be longer. The stages are the same for every size. */
+const BASE = 2;
+const LONGEST_ASPECT = 2;
 const MOST_TILES_ON_AXIS = 40;
 const MOST_TILES_IN_BAND = 6000;
 const MOST_CALLS = 40_000;
@@ -22,6 +23,7 @@ export interface Scene {
   /** The values of the loops that run in order around the band. */
   readonly counters: Values;
   readonly size: number;
+  readonly tiling: Tiling;
   readonly tiler: Tiler;
   readonly region: Region;
   readonly footprintOf: (tile: Span) => TileFootprint | undefined;
@@ -49,9 +51,9 @@ export function spanOf({ when, ranges }: Box, values: Values): Span | undefined 
   return first.every((low, d) => low <= last[d]) ? { first, last } : undefined;
 }
 
-function taskSize(bounds: Span, r: number): number {
+function taskSize(bounds: Span, r: number, aspect: readonly number[]): number {
   for (let size = BASE * r; ; size *= r) {
-    const counts = lengthsOf(bounds).map((length) => Math.ceil(length / size));
+    const counts = lengthsOf(bounds).map((length, d) => Math.ceil(length / (size * aspect[d])));
     const all = counts.reduce((product, count) => product * count, 1);
     if (all <= MOST_TILES_IN_BAND && counts.every((count) => count <= MOST_TILES_ON_AXIS)) return size;
   }
@@ -62,14 +64,16 @@ function sceneOf(plan: Outline, band: Band, parameters: Values, counters: Values
   const bounds = spanOf(band.bounds, values);
   if (!bounds) return undefined;
   const region = { ...bounds, constants: band.faces.map(({ constant }) => evaluate(constant, values)) };
-  const size = taskSize(bounds, r);
-  const tiler = createTiler(band, { r, base: BASE, leaf: BASE, aspect: band.axes.map(() => 1) });
+  const aspect = band.aspect.map((ratio) => Math.min(ratio, LONGEST_ASPECT));
+  const size = taskSize(bounds, r, aspect);
+  const tiling = { r, base: BASE, leaf: size, aspect };
+  const tiler = createTiler(band, tiling);
   const footprintOf = footprintFinder(band.footprints ?? [], values, (name) => {
     const array = plan.arrays.findIndex((one) => one.name === name);
     const span = spanOf(plan.arrays[array].used, parameters);
     return span && { array, span };
   });
-  const scene: Scene = { band, counters, size, tiler, region, footprintOf, stages: [] };
+  const scene: Scene = { band, counters, size, tiling, tiler, region, footprintOf, stages: [] };
   const { tiles, stageEnds } = tiler.tasks(region, size);
   const rank = band.axes.length;
   stageEnds.forEach((end, stage) => {
@@ -107,10 +111,13 @@ export function timelineOf(plan: Outline, parameters: Values, r: number): Timeli
   return { stages, isCut: !run(plan.steps, {}) };
 }
 
-export const recurses = ({ scene, tile }: Call): boolean => tile.length > 0 && scene.size > BASE;
+export const recurses = ({ scene, tile, kind }: Call): boolean => tile.length > 0 && scene.size > kind.stopsAt;
+
+export const sidesOf = ({ size, tiling }: Scene): number[] => tiling.aspect.map((ratio) => ratio * size);
 
 /** The calls that a call makes on its sub-tiles. */
-export function inside(parent: Call, r: number): Timeline {
+export function inside(parent: Call): Timeline {
+  const { r } = parent.scene.tiling;
   const scene: Scene = { ...parent.scene, size: parent.scene.size / r, stages: [] };
   let previous: number | undefined;
   for (const { offset, kind, stage } of scene.tiler.children(parent.kind)) {
@@ -127,16 +134,7 @@ const footprints = new WeakMap<Call, TileFootprint | undefined>();
 
 export function cellsOf(call: Call): TileFootprint | undefined {
   const { scene, tile } = call;
-  if (!footprints.has(call))
-    footprints.set(
-      call,
-      scene.footprintOf(
-        boxAt(
-          tile,
-          tile.map(() => scene.size),
-        ),
-      ),
-    );
+  if (!footprints.has(call)) footprints.set(call, scene.footprintOf(boxAt(tile, sidesOf(scene))));
   return footprints.get(call);
 }
 
@@ -148,12 +146,16 @@ function holds(outer: Span, inner: Span): boolean {
 /** The earlier calls of its scene whose results a call may read: they wrote its cells, and no later one did. */
 export function sourcesOf(call: Call): Set<Call> {
   const earlier = call.scene.stages.slice(0, call.stage).reverse();
+  // Boxes are wider than skewed tiles, but without pairs no value flows backwards along any axis.
+  const isAhead = ({ tile }: Call): boolean =>
+    call.scene.band.pairs.length === 0 && tile.some((at, d) => at > call.tile[d]);
   const sources = new Set<Call>();
   const findWriters = (read: Area): void => {
     const rewritten: Span[] = [];
     for (const stage of earlier) {
       const found: Span[] = [];
       for (const writer of stage) {
+        if (isAhead(writer)) continue;
         for (const { array, span } of cellsOf(writer)?.writes ?? []) {
           const shared = array === read.array && intersect(span, read.span);
           if (!shared || rewritten.some((later) => holds(later, shared))) continue;
