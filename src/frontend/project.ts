@@ -11,9 +11,9 @@ const findTsconfig = (folder: string): string | undefined =>
   ts.findConfigFile(path.resolve(folder).replaceAll(path.sep, "/"), ts.sys.fileExists);
 
 /** The options of the nearest tsconfig.json, with what it extends. */
-export function tsconfigOptions(folder: string): ts.CompilerOptions | undefined {
+export function tsconfigOptions(folder: string, readFile = ts.sys.readFile): ts.CompilerOptions | undefined {
   const configPath = findTsconfig(folder);
-  const host = { ...ts.sys, readDirectory: () => [], onUnRecoverableConfigFileDiagnostic: () => {} };
+  const host = { ...ts.sys, readFile, readDirectory: () => [], onUnRecoverableConfigFileDiagnostic: () => {} };
   return configPath ? ts.getParsedCommandLineOfConfigFile(configPath, {}, host)?.options : undefined;
 }
 
@@ -39,6 +39,13 @@ export function resolveLocal(
   return resolvedModule?.isExternalLibraryImport ? undefined : resolvedModule;
 }
 
+/** The file that one of the tsconfig's aliases names, for a module at `from`. */
+export function resolveAlias(specifier: string, from: string): string | undefined {
+  const theirs = tsconfigOptions(path.dirname(from));
+  const options = { ...theirs, moduleResolution: ts.ModuleResolutionKind.Bundler, resolveJsonModule: true };
+  return resolveLocal(specifier, from, options, ts.sys)?.resolvedFileName;
+}
+
 export function importsOf(text: string): { readonly specifier: string; readonly span: Span }[] {
   return ts.preProcessFile(text).importedFiles.map(({ fileName, pos }) => ({
     specifier: fileName,
@@ -46,17 +53,30 @@ export function importsOf(text: string): { readonly specifier: string; readonly 
   }));
 }
 
-/** A module, the repository's files that it imports however indirectly, and its tsconfig. */
+/**
+ * A module, the repository's files that it imports however indirectly, and its tsconfig with what that extends.
+ * For an import that leads nowhere, these are the places where a new file would mend it.
+ */
 export function dependenciesOf(file: string): string[] {
-  const folder = path.dirname(file);
-  const options = { ...tsconfigOptions(folder), moduleResolution: ts.ModuleResolutionKind.Bundler };
+  const others = new Set<string>();
+  const readConfig = (name: string): string | undefined => {
+    others.add(name);
+    return ts.sys.readFile(name);
+  };
+  const theirs = tsconfigOptions(path.dirname(file), readConfig);
+  const options = { ...theirs, moduleResolution: ts.ModuleResolutionKind.Bundler };
   const found = new Set([path.resolve(file).replaceAll(path.sep, "/")]);
   for (const from of found) {
     for (const { specifier } of importsOf(ts.sys.readFile(from) ?? "")) {
-      const resolved = resolveLocal(specifier, from, options, ts.sys);
+      const tried: string[] = [];
+      const fileExists = (name: string): boolean => {
+        if (!name.includes("/node_modules/")) tried.push(name);
+        return ts.sys.fileExists(name);
+      };
+      const resolved = resolveLocal(specifier, from, options, { ...ts.sys, fileExists, directoryExists: undefined });
       if (resolved) found.add(resolved.resolvedFileName);
+      else tried.forEach((name) => others.add(name));
     }
   }
-  const tsconfig = findTsconfig(folder);
-  return tsconfig ? [...found, tsconfig] : [...found];
+  return [...found, ...others];
 }

@@ -1,7 +1,9 @@
 // What a module's exported functions take, in enough detail to make up arguments for them.
+import { dirname } from "node:path";
 import { Node, Project, type SourceFile, SyntaxKind, ts, type Type } from "ts-morph";
 import type { Span } from "../ir/diagnostic.js";
 import { PACKAGE_PATHS, packageNameOf } from "./package.js";
+import { tsconfigOptions } from "./project.js";
 
 const STORED_TYPES = ["Dataset", "DenseMatrix", "Engine", "Matrix", "SparseMatrix", "Vector"] as const;
 export type StoredType = (typeof STORED_TYPES)[number] | "TiledVector" | "TiledMatrix";
@@ -38,6 +40,7 @@ const TYPED_ARRAY = /^(Float(32|64)|Int(8|16|32)|Uint(8|8Clamped|16|32))Array$/;
 const DEEPEST_TYPE = 8;
 
 export function readSignatures(path: string, text: string): Signature[] {
+  const { baseUrl, paths, pathsBasePath } = tsconfigOptions(dirname(path)) ?? {};
   const project = new Project({
     compilerOptions: {
       strict: true,
@@ -46,7 +49,9 @@ export function readSignatures(path: string, text: string): Signature[] {
       moduleResolution: ts.ModuleResolutionKind.Bundler,
       lib: ["lib.es2023.d.ts"],
       types: [],
-      paths: PACKAGE_PATHS,
+      baseUrl,
+      pathsBasePath,
+      paths: { ...paths, ...PACKAGE_PATHS },
     },
   });
   const file = project.createSourceFile(path, text, { overwrite: true });

@@ -1,8 +1,9 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { describeDrift } from "../../src/cli/build/drift.js";
 import { scratchFolder } from "../scratch.js";
 import { PRODUCT, tilewright } from "./run.js";
 
@@ -35,6 +36,24 @@ test("a config's glob skips the output, and --check ignores CRLF but shows edits
   expect(stderr.match(/^[-+][^-+].*/gm)).toEqual(["-export const a = 2;", "+export const a = 1;"]);
 });
 
+test("flags win over the config, and a lone exclusion narrows its files", () => {
+  const folder = scratchFolder({
+    ...Object.fromEntries(["a", "a.test", "b", "old/a"].map((name) => [`src/${name}.ts`, "export {};"])),
+    "tilewright.config.json": `{ "files": ["src/**/*.ts", "!**/*.test.ts"], "outDir": "out", "standalone": true }`,
+  });
+  const { status } = tilewright(join(folder, "src"), "build !old !b.ts --out-dir ../here --no-standalone");
+  expect(status).toBe(0);
+  expect(readdirSync(join(folder, "here"))).toEqual(["a.kernels.ts", "a.ts"]);
+  expect(existsSync(join(folder, "out"))).toBe(false);
+});
+
+test("a drift too large for a diff shows where it starts", () => {
+  const lines = (name: string) => Array.from({ length: 1500 }, (_, at) => `${name}${at}\n`).join("");
+  const path = join(scratchFolder({ "a.ts": `same\n${lines("old")}` }), "a.ts");
+  const shown = describeDrift({ path, text: `same\n${lines("new")}` });
+  expect(shown).toMatch(/more than 2,000 lines differ[^]*@@ -2,5 \+2,5 @@\n-old0\n[^]*\+new4$/);
+});
+
 test.each([
   [{ "out/a.ts": "// mine" }, "did not generate this file"],
   [{ "tilewright.config.json": '{ "out": 1 }' }, 'there is no setting "out"'],
@@ -47,11 +66,12 @@ test.each([
   expect(readdirSync(folder, { recursive: true })).toEqual(before);
 });
 
-test("--watch survives an error, sees renames and new files, and follows the tsconfig", async () => {
+test("--watch survives an error, sees renamed, new and deleted files, and follows the tsconfig", async () => {
   const folder = scratchFolder({
     "a.ts": "export const = ;",
     "lib/grid.ts": "export type Grid = Float64Array;",
-    "tsconfig.json": '{ "compilerOptions": { "allowImportingTsExtensions": true, "paths": { "@/*": ["./lib/*"] } } }',
+    "tsconfig.json": '{ "extends": "./base.json" }',
+    "base.json": '{ "compilerOptions": { "allowImportingTsExtensions": true, "paths": { "@/*": ["./lib/*"] } } }',
   });
   const command = [resolve("dist/src/cli/main.js"), "build", "*.ts", "--out-dir", "out", "--watch"];
   const child = spawn(process.execPath, command, { cwd: folder });
@@ -67,8 +87,22 @@ test("--watch survives an error, sees renames and new files, and follows the tsc
   renameSync(join(folder, "a.tmp"), join(folder, "a.ts"));
   await expect.poll(() => existsSync(join(folder, "out/a.ts")), patience).toBe(true);
   expect(readFileSync(join(folder, "out/a.ts"), "utf8")).toContain('from "./a.kernels.ts"');
-  writeFileSync(join(folder, "b.ts"), "export {};");
-  await expect.poll(() => existsSync(join(folder, "out/b.ts")), patience).toBe(true);
+
+  /** Makes a change while the watcher is idle, and waits until the build that follows has said `expected`. */
+  async function after(change: () => void, expected: string) {
+    await expect.poll(() => log, patience).toMatch(/watching.*\n$/);
+    log = "";
+    change();
+    await expect.poll(() => log, patience).toMatch(new RegExp(`${expected}[^]*watching`));
+  }
+  const write = (name: string, text: string) => () => writeFileSync(join(folder, name), text);
+  await after(write("b.ts", 'export { late } from "./lib/late.js";'), "TW101");
+  await after(write("lib/late.ts", "export const late = 1;"), "");
+  expect(existsSync(join(folder, "out/b.ts"))).toBe(true);
+  await after(() => rmSync(join(folder, "b.ts")), "b.ts is gone.*delete out.b.kernels.ts and out.b.ts");
+  await after(write("base.json", '{ "compilerOptions": { "paths": { "@/*": ["./lib/*"] } } }'), "");
+  await after(() => rmSync(join(folder, "out/a.ts")), "");
+  expect(readFileSync(join(folder, "out/a.ts"), "utf8")).toContain('from "./a.kernels.js"');
   child.kill("SIGINT");
   expect(await once(child, "exit")).toEqual([null, "SIGINT"]);
 });

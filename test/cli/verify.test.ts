@@ -20,6 +20,23 @@ test("counts optimised runs, through helpers and relative imports, and leaves no
   expect(readdirSync(folder)).toEqual(["a.ts", "count.ts"]);
 });
 
+test("verify and tune follow the tsconfig's aliases, and imports that only a bundler resolves", () => {
+  const folder = scratchFolder({
+    "tsconfig.json": '{ "extends": "./config/base.json" }',
+    "config/base.json": '{ "compilerOptions": { "paths": { "@/*": ["../lib/*"] } } }',
+    "lib/grid.ts": 'export type Grid = Float64Array;\nexport { count } from "@/count";',
+    "lib/count/index.ts": `import data from "../data.json";
+      let calls = 0;
+      export const count = (): number => (calls += data.step);`,
+    "lib/data.json": '{ "step": 2 }',
+    "a.ts": `import { count, type Grid } from "@/grid";
+      ${PRODUCT.replaceAll("Float64Array", "Grid").replace("void {", "void {\nalpha += count() % 2;")}`,
+  });
+  expect(tilewright(folder, "verify a.ts")).toMatchObject({ status: 0, stdout: expect.stringContaining("same bits") });
+  // The smallest size ends the search as soon as the module has loaded and run.
+  expect(tilewright(folder, "tune a.ts --size 1 --out t.json").stderr).toContain("at n = 1 the source loop runs");
+});
+
 test("claims no success for a difference, an unreached nest or an endless loop", () => {
   const variant = (name: string, first: string) =>
     PRODUCT.replace("product", name).replace("void {", `void {\n${first}`);

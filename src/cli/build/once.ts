@@ -6,6 +6,7 @@ import { fail, plural } from "../report.js";
 import { readSource } from "../source.js";
 import { describeDrift, isStale, withUnixLines } from "./drift.js";
 import { findInputs } from "./inputs.js";
+import { noteOrphans } from "./orphans.js";
 import { checkOverwrite } from "./ownership.js";
 import type { BuildSettings } from "./settings.js";
 
@@ -13,8 +14,11 @@ interface GeneratedFile extends OutputFile {
   readonly input: string;
 }
 
-/** `update` writes only what has changed, so that other watchers are not woken for nothing. */
-export async function buildOnce(settings: BuildSettings, mode: "write" | "update" | "check"): Promise<void> {
+/**
+ * Gives the output's paths, unless the build has failed.
+ * `update` writes only what has changed, so that other watchers are not woken for nothing.
+ */
+export async function buildOnce(settings: BuildSettings, mode: "write" | "update" | "check"): Promise<string[] | void> {
   const { outDir, backend, fastMath, emitWat, standalone } = settings;
   const inputs = findInputs(settings);
   const texts: string[] = [];
@@ -43,10 +47,18 @@ export async function buildOnce(settings: BuildSettings, mode: "write" | "update
   }
   const clash = describeClash(files);
   if (clash) return fail(clash, "rename one of them, or build them into different folders");
+  const paths = files.map(({ path }) => path);
+  noteOrphans(outDir, paths);
 
   const due = mode === "write" ? files : files.filter(isStale);
-  if (due.length === 0) return console.log(`${plural(files.length, "file")} up to date`);
-  if (mode === "check") return fail(due.map(describeDrift).join("\nerror: "), "run the same command without --check");
+  if (due.length === 0) console.log(`${plural(files.length, "file")} up to date`);
+  else if (mode === "check")
+    return fail(due.map(describeDrift).join("\nerror: "), "run the same command without --check");
+  else await write(due, inputs);
+  return paths;
+}
+
+async function write(due: readonly OutputFile[], inputs: readonly string[]): Promise<void> {
   for (const { path } of due) checkOverwrite(path, inputs);
   await writeOutputs(
     due.map(({ path, text }) => ({ path, content: text })),

@@ -15,6 +15,12 @@ export function isGenerated(path: string): boolean {
   }
 }
 
+/** The source that a generated module's header names, relative to the module's folder. */
+export function sourceNamedIn(text: string): string | undefined {
+  const header = HEADER.exec(text);
+  return header ? /^ from (.+)\. Edit that file/.exec(text.slice(header[0].length))?.[1] : undefined;
+}
+
 export function checkOverwrite(path: string, inputs: readonly string[]): void {
   checkOutput(path, inputs);
   if (!existsSync(path) || isGenerated(path)) return;

@@ -29,6 +29,8 @@ export interface BuildSettings extends Config {
   /** Names and globs, relative to `root`. */
   readonly files: readonly string[];
   readonly root: string;
+  /** Names and globs to leave out, each with the folder that it is relative to. */
+  readonly exclusions: readonly { readonly name: string; readonly root: string }[];
   readonly outDir: string;
   readonly configPath?: string;
 }
@@ -52,6 +54,8 @@ const RULES: Record<keyof Config, Rule> = {
 };
 const EXAMPLE = '{ "files": ["src/loops/*.ts"], "outDir": "src/generated" }';
 
+const isExclusion = (name: string): boolean => name.startsWith("!");
+
 export async function readSettings(named: readonly string[], command: Command): Promise<BuildSettings> {
   const given = Object.entries(command.opts()).filter(([name]) => command.getOptionValueSource(name) === "cli");
   const flags: BuildFlags = Object.fromEntries(given);
@@ -60,12 +64,18 @@ export async function readSettings(named: readonly string[], command: Command): 
   const home = dirname(configPath ?? ".");
   const merged = { ...config, ...flags };
 
-  const files = named.length > 0 ? named : (config.files ?? []);
+  // A command line that only leaves files out narrows the config's list.
+  const lists = [{ names: named, root: "." }];
+  if (named.every(isExclusion)) lists.unshift({ names: config.files ?? [], root: home });
+  const files = lists[0].names.filter((name) => !isExclusion(name));
+  const exclusions = lists.flatMap(({ names, root }) =>
+    names.filter(isExclusion).map((name) => ({ name: name.slice(1), root })),
+  );
   if (files.length === 0) command.error(`error: name the files to build, or give "files" in ${CONFIG_NAME}`);
   const outDir = flags.outDir ?? (config.outDir && resolve(home, config.outDir));
   if (!outDir) command.error(`error: give --out-dir <dir>, or "outDir" in ${CONFIG_NAME}`);
   if (merged.emitWat && (merged.backend ?? "wasm") !== "wasm") command.error("error: --emit-wat needs --backend wasm");
-  return { ...merged, files, root: named.length > 0 ? "." : home, outDir, configPath };
+  return { ...merged, files, root: lists[0].root, exclusions, outDir, configPath };
 }
 
 /** Looks upwards, but not beyond the package or the repository. */

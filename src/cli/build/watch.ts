@@ -1,6 +1,6 @@
 // Builds again whenever something that the output depends on changes.
 // It polls, since events get lost when an editor saves by renaming, a folder is replaced, or the disk is a mount.
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { CommanderError } from "commander";
@@ -22,6 +22,7 @@ export async function watch(first: BuildSettings, readSettings: () => Promise<Bu
     const remember = (path: string): unknown => states.has(path) || states.set(path, stateOf(path));
     remember(settings.configPath ?? CONFIG_NAME);
     let inputs = inputsOrNone(settings);
+    let outputs: readonly string[] = [];
     try {
       await clearConfigCache();
       settings = await readSettings();
@@ -30,14 +31,16 @@ export async function watch(first: BuildSettings, readSettings: () => Promise<Bu
       inputs.flatMap(dependenciesOf).forEach(remember);
       const style = await resolveConfigFile(join(settings.outDir, "module.ts"));
       if (style) remember(style);
-      await buildOnce(settings, "update");
+      outputs = (await buildOnce(settings, "update")) ?? [];
     } catch (error) {
       // Commander has printed its own.
       if (!(error instanceof CommanderError)) reportError(error);
     }
     note("watching for changes; Ctrl-C stops");
     const hasChanged = (): boolean =>
-      [...states].some(([path, state]) => stateOf(path) !== state) || inputsOrNone(settings).join() !== inputs.join();
+      [...states].some(([path, state]) => stateOf(path) !== state) ||
+      inputsOrNone(settings).join() !== inputs.join() ||
+      !outputs.every((path) => existsSync(path));
     do await sleep(POLL_MILLISECONDS);
     while (!hasChanged());
   }
