@@ -1,10 +1,11 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
-import { build, type BuildOptions } from "esbuild";
+import { build, type BuildOptions, type Plugin } from "esbuild";
 import type { Browser } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { compile } from "../../src/compile.js";
+import { BLOCKS } from "../docs/pages.js";
 import { hasChromium, launchChromium } from "./chromium.js";
 import { visit, type Visit } from "./site.js";
 
@@ -75,6 +76,23 @@ describe.skipIf(!hasChromium)("in Chromium", () => {
       for (const { workerTasks } of runs) expect(workerTasks).toBeGreaterThan(0);
     },
   );
+
+  test("the manual's samples use every core, under the manual's policy", async () => {
+    const blocks = BLOCKS.filter(({ page }) => page === "docs/browser.md");
+    const samples = blocks.filter(({ language }) => language === "js").map(({ code }) => code);
+    const policy = blocks.map(({ code }) => /^Content-Security-Policy: (.*)/.exec(code)?.[1]).find(Boolean);
+    expect(policy).toContain("script-src");
+    const manual: Plugin = {
+      name: "manual",
+      setup({ onResolve, onLoad }) {
+        onResolve({ filter: /^manual-samples$/ }, ({ path }) => ({ path, namespace: "manual" }));
+        onLoad({ filter: /./, namespace: "manual" }, () => ({ contents: samples.join("\n"), resolveDir: "." }));
+      },
+    };
+    const code = await bundle({ entryPoints: ["test/browser/manual.ts"], plugins: [manual] });
+    const { same, logged, cores } = await run("", { ...inWorker, policy }, code);
+    expect({ same, logged }).toEqual({ same: true, logged: [`floydWarshall: wasm, ${cores} threads`] });
+  });
 
   test("without startThreads, workers join once the caller has yielded", async () => {
     const { first, later } = await run("unprepared", inWorker);

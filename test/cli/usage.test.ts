@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { scratchFolder } from "../scratch.js";
-import { tilewright } from "./run.js";
+import { edgeList, tilewright } from "./run.js";
 
 test.each([
   "",
@@ -22,3 +22,19 @@ test.each(["build a.ts --out-dir out", "verify a.ts", "explain a.ts", "paths a.t
     expect(stderr).toContain("a.ts: cannot read this file: no such file");
   },
 );
+
+test("the data commands' examples run as --help prints them", () => {
+  const cells = Array.from({ length: 50 }, (_, i) => Array.from({ length: 50 }, (_, j) => Math.sin(i * j + j * j)));
+  const table = cells.join("\n");
+  const folder = scratchFolder({
+    ...Object.fromEntries(["table", "b", "wine", "spectra"].map((name) => [`${name}.csv`, table])),
+    "ratings.mtx": `%%MatrixMarket matrix array real general\n50 50\n${cells.flat().join("\n")}\n`,
+    "roads.csv": edgeList(9).replaceAll(",-", ","),
+  });
+  expect(tilewright(folder, "convert b.csv a.npy").status).toBe(0);
+  for (const command of ["convert", "multiply", "svd", "pca", "cx", "cur", "paths"]) {
+    const [, example] = /^Example:\n {2}tilewright (.*)/m.exec(tilewright(folder, `${command} --help`).stdout)!;
+    const { status, stderr } = tilewright(folder, example);
+    expect(status, `${example}\n${stderr}`).toBe(0);
+  }
+});
