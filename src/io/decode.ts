@@ -32,6 +32,16 @@ const NOT_TEXT: readonly (readonly [hex: string, kind: string, help: string])[] 
   ["fd377a585a", "xz data", "unpack it with unxz"],
   ["28b52ffd", "Zstandard data", "unpack it with unzstd"],
   ["934e554d5059", "an NPY array", "give a text file"],
+  ["1f8b", "gzip data inside gzip", "unpack it once with gunzip"],
+  ["5041523115", "a Parquet file", "export it as CSV or NPY"],
+  ["89484446", "an HDF5 file", "export the array as CSV or NPY"],
+];
+
+/** Files that start as text, and that a reader could take for a table. */
+const NOT_DATA: readonly (readonly [start: RegExp, kind: string, help: string])[] = [
+  [/^version https:\/\/git-lfs\./, "a Git LFS pointer, not the data", "fetch the data with git lfs pull"],
+  [/^\s*<(!doctype html|html[\s>])/i, "a web page, not the data", "download the raw file that the page links to"],
+  [/^MATLAB \d\.\d MAT-file/, "a MATLAB file", "export the matrix as CSV or Matrix Market"],
 ];
 
 export async function* readText(
@@ -49,6 +59,8 @@ function chooseDecoder(path: string, start: Buffer, options: DecodeOptions): Dec
   const hex = start.toString("hex", 0, 8);
   const [, kind, help] = NOT_TEXT.find(([magic]) => hex.startsWith(magic)) ?? [];
   if (help) throw new FileError({ path }, `this is ${kind}, not text`, help);
+  const impostor = NOT_DATA.find(([pattern]) => pattern.test(start.toString("latin1", 0, 512)));
+  if (impostor) throw new FileError({ path }, `this is ${impostor[1]}`, impostor[2]);
   if (start.toString("latin1", 257, 263) === "ustar\0" || start.toString("latin1", 257, 265) === "ustar  \0") {
     throw new FileError(
       { path },

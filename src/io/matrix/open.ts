@@ -47,14 +47,17 @@ export async function formatOf({ path, start, options }: Source): Promise<Format
   const magic = start.toString("latin1", 0, 8);
   if (magic.startsWith("\x93NUMPY")) return "npy";
   if (magic.startsWith("PK\x03\x04") || magic.startsWith("PK\x05\x06")) return "npz";
-  if (start.subarray(0, MAGIC.length).equals(MAGIC)) return "saved";
+  // The rest of the magic is line ends, which a copy in text mode changes.
+  if (start.subarray(0, 4).equals(MAGIC.subarray(0, 4))) return "saved";
   if (start[0] === 0x80 && start[1] >= 2 && start[1] <= 5) {
     const help = "save the matrix with numpy.save or scipy.sparse.save_npz";
     throw new FileError({ path }, "this is a Python pickle, which can run code and is never read", help);
   }
+  const named = /\.(np[yz])(\.gz)?$/i.exec(path)?.[1].toLowerCase() as "npy" | "npz" | undefined;
+  if (named && start.includes(0)) return named;
   const text = await openTextFile(path, { encoding }, Readable.from([start]));
   if (isMatrixMarket(text)) return "mtx";
-  if (/\.np[yz](\.gz)?$/i.test(path)) return /\.npy/i.test(path) ? "npy" : "npz";
+  if (named) return named;
   if (triplets) return "triplets";
   if (isDimacs(text)) return "dimacs";
   const snap = text.head.some((line) => /^#\s*(FromNodeId\b|Nodes: \d+ Edges: \d+)/i.test(line.text));

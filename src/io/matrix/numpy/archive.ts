@@ -81,7 +81,9 @@ export class Archive {
     return new Promise((resolve, reject) => {
       this.zip.on("error", reject).on("end", resolve);
       this.zip.on("entry", (entry: Entry) => {
-        if (entry.fileName.endsWith(".npy")) this.members.set(entry.fileName.slice(0, -".npy".length), entry);
+        // Finder adds a member of attributes for each file that it compresses.
+        const isArray = entry.fileName.endsWith(".npy") && !entry.fileName.startsWith("__MACOSX/");
+        if (isArray) this.members.set(entry.fileName.slice(0, -".npy".length), entry);
         this.zip.readEntry();
       });
       this.zip.readEntry();

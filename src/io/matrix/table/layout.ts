@@ -13,10 +13,27 @@ export interface Layout extends Top {
   readonly fieldNames?: readonly string[];
   readonly columnNames?: string[];
   readonly numbers: NumberReader;
-  readonly triplets: boolean;
+  /** Of triplets: the fields of the row, the column and the value. */
+  readonly triplets?: readonly number[];
 }
 
 const TRIPLET_NAMES = /^(?:row\w*,col\w*|i,j),(?:val\w*|v|x|data|weight|count|entry)$/i;
+
+/** The three fields as row, column and value, if the header names them so in any order. */
+function tripletsByName(fields: readonly number[], names: readonly string[] | undefined): number[] | undefined {
+  if (!names || fields.length !== 3) return undefined;
+  return fields
+    .flatMap((row) => fields.flatMap((column) => fields.map((value) => [row, column, value])))
+    .find((order) => TRIPLET_NAMES.test(order.map((field) => names[field]).join()));
+}
+
+function refuseLibsvm({ head, delimiter }: TableText, { path, options }: Source): void {
+  const isPair = (cell: string): boolean => /^\d+:[-+\d.e]+$/i.test(cell);
+  if (delimiter !== " " || options.dropColumns?.length || !head.some(({ cells }) => cells.length > 2)) return;
+  if (!head.every(({ cells }) => cells.slice(1).every(isPair))) return;
+  const help = "convert it with scikit-learn's load_svmlight_file and scipy.sparse.save_npz";
+  throw new FileError({ path, line: head[0].line }, "this looks like LIBSVM's format, which is not read", help);
+}
 
 /** R leaves out the header's cell above the row names. */
 function fieldNamesOf({ header, body, width }: Top, { path, options }: Source): readonly string[] | undefined {
@@ -45,8 +62,10 @@ function numberReader(cells: readonly string[], delimiter: string, { options }: 
   return numbers;
 }
 
-export function layOut({ head, delimiter }: TableText, source: Source): Layout {
+export function layOut(text: TableText, source: Source): Layout {
+  const { head, delimiter } = text;
   const { path, options, onNote } = source;
+  refuseLibsvm(text, source);
   const top = findTop(head, source);
   const { body, width } = top;
   const fieldNames = fieldNamesOf(top, source);
@@ -75,13 +94,17 @@ export function layOut({ head, delimiter }: TableText, source: Source): Layout {
       "leave out the others with --drop-columns",
     );
   }
-  if (!triplets && options.triplets === undefined && !fieldNames && width === 3 && values.length === 3) {
-    const indices = body.every(({ cells }) => /^\d+,\d+$/.test(`${cells[0]},${cells[1]}`));
-    if (indices) onNote(`${path} is read as a table of 3 columns; pass --triplets if they are row, column and value`);
+  const byName = tripletsByName(values, fieldNames);
+  if (!triplets && options.triplets === undefined && values.length === 3) {
+    const indices =
+      !fieldNames && width === 3 && body.every(({ cells }) => /^\d+,\d+$/.test(`${cells[0]},${cells[1]}`));
+    if (indices || byName)
+      onNote(`${path} is read as a table of 3 columns; pass --triplets if they are row, column and value`);
   }
-  const cells = body.flatMap((row) => values.slice(triplets ? 2 : 0).map((field) => row.cells[field] ?? ""));
+  const order = triplets ? (byName ?? values) : undefined;
+  const cells = body.flatMap((row) => (order?.slice(2) ?? values).map((field) => row.cells[field] ?? ""));
   const numbers = numberReader(cells, delimiter, source);
-  return { ...top, delimiter, roles, fieldNames, columnNames: keptNames(), numbers, triplets };
+  return { ...top, delimiter, roles, fieldNames, columnNames: keptNames(), numbers, triplets: order };
 }
 
 export function planOf({ delimiter, roles, numbers }: Layout): RowPlan {

@@ -18,7 +18,7 @@ export function noteTotals(rowNames: readonly string[] | undefined, { path, onNo
 export const readTable: FormatReader = async (source, sink) => {
   const text = await openTableText(source);
   const layout = layOut(text, source);
-  if (layout.triplets) return readTriplets(text, layout, source, sink);
+  if (layout.triplets) return readTriplets(text, layout, layout.triplets, source, sink);
   let plan = planOf(layout);
   const { columns, roles } = plan;
   const take = sink.dense({ columns, place: { path: source.path, line: layout.body[0].line } });

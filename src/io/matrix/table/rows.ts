@@ -28,11 +28,8 @@ export async function walkRows(text: TableText, layout: Layout, source: Source, 
     if (cells.length > width || (cells.length < width && !endsEmpty)) {
       const place = { path, line: row.line, column: Math.min(cells.length, width) + 1 };
       const help = "correct the row, or check --delimiter; --skip-rows passes over lines at the top";
-      throw new FileError(
-        place,
-        `this row has ${cells.length} ${cells.length === 1 ? "cell" : "cells"}, but the table has ${width} columns`,
-        help,
-      );
+      const found = cells.length === 1 ? `1 cell, ${quote(cells[0])}` : `${cells.length} cells`;
+      throw new FileError(place, `this row has ${found}, but the table has ${width} columns`, help);
     }
     visitor.parsed(row);
   }

@@ -14,12 +14,12 @@ const MOST_INDICES = 2 ** 31 - 1;
 export async function readTriplets(
   text: TableText,
   layout: Layout,
+  fields: readonly number[],
   source: Source,
   sink: MatrixSink,
 ): Promise<Summary> {
   const { path, options, onNote } = source;
   const { body, roles } = layout;
-  const fields = [...roles.keys()].filter((field) => roles[field] === Role.value);
   const axes = fields.slice(0, 2);
   const names = axes.map((field) => (isTextColumn(body, field) ? new Map<string, number>() : undefined));
   const numbered = axes.filter((_, axis) => !names[axis]);
@@ -54,11 +54,15 @@ export async function readTriplets(
   const indexed = { ...layout, roles: roles.map((role, field) => (axes.includes(field) ? Role.index : role)) };
   let plan = planOf(indexed);
   const entry = new Float64Array(3);
+  // A line is scanned in the file's order.
+  const [rowAt, columnAt, valueSlot] = fields.map((field) => fields.filter((other) => other < field).length);
   await walkRows(text, layout, source, {
     clean(bytes, start) {
       const next = numbered.length === 2 ? scanRow(bytes, start, plan, entry, 0) : -1;
-      if (next < 0 || Math.min(entry[0], entry[1]) < base || Math.max(entry[0], entry[1]) >= MOST_INDICES) return -1;
-      add(entry[0] - base, entry[1] - base, entry[2]);
+      const row = entry[rowAt];
+      const column = entry[columnAt];
+      if (next < 0 || Math.min(row, column) < base || Math.max(row, column) >= MOST_INDICES) return -1;
+      add(row - base, column - base, entry[valueSlot]);
       return next;
     },
     parsed(row) {
