@@ -1,0 +1,3 @@
+import { everything } from "./everything.js";
+
+void everything(".").then((report) => console.log(JSON.stringify(report)));

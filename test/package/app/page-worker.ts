@@ -1,0 +1,3 @@
+import { inCore } from "./in-core.js";
+
+void inCore().catch(String).then((report) => self.postMessage(report));
