@@ -21,7 +21,10 @@ export function checkDataCommands(project: string, engineFlags = ""): void {
 
 /** These start a process or a thread, or read a file of the package, that `build` does not. */
 export function checkCompilerCommands(project: string, source: string): void {
-  assert.match(tilewright(project, `verify ${source}`).stdout, /same bits in \d+ runs, [1-9]\d* of them on the optimised/);
+  assert.match(
+    tilewright(project, `verify ${source}`).stdout,
+    /same bits in \d+ runs, [1-9]\d* of them on the optimised/,
+  );
   tilewright(project, `explain ${source} --html schedule.html`);
   assert.match(readFileSync(join(project, "schedule.html"), "utf8"), /floydWarshall[^]*<script/);
 }

@@ -12,7 +12,8 @@ function step(name: string, work: () => unknown): void {
   work();
 }
 
-const shell = (cwd: string, script: string) => step(script, () => run(cwd, "sh", ["-ec", script], INSTALL_MILLISECONDS));
+const shell = (cwd: string, script: string) =>
+  step(script, () => run(cwd, "sh", ["-ec", script], INSTALL_MILLISECONDS));
 
 function newProject(project: string): string {
   const source = readFileSync(inCheckout("test/package/app/loops.ts"), "utf8");
@@ -35,7 +36,9 @@ try {
   run(folder, "git", ["clone", "--quiet", inCheckout(""), clone]);
   const section = readFileSync(join(clone, "README.md"), "utf8").split("\n## Install\n")[1];
   const fromTarball = /```sh\n([^]*?)\n```/.exec(section)![1];
-  const fromGit = /`(npm install git\+file:[^`]*)`/.exec(section)![1].replace("/path/to/tilewright", '"$(cd ../tilewright && pwd)"');
+  const fromGit = /`(npm install git\+file:[^`]*)`/
+    .exec(section)![1]
+    .replace("/path/to/tilewright", '"$(cd ../tilewright && pwd)"');
 
   const tarballProject = newProject(join(folder, "your-project"));
   shell(clone, fromTarball);

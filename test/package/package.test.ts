@@ -15,7 +15,7 @@ import { inCheckout, linkPackage, node, pack, temporaryFolder, tool, unpack, wri
 const folder = temporaryFolder();
 const project = join(folder, "project");
 const command = join(project, "node_modules/.bin/tilewright");
-const STRICT = "--strict --skipLibCheck --target es2022";
+const STRICT = "--strict --skipLibCheck --target es2022 --lib es2022,webworker";
 let tarball: string;
 let engineBits: number[];
 
@@ -48,6 +48,7 @@ const inCoreWith = (native: "native" | "wasm") => ({
 });
 
 const FILES = { found: Array(3).fill(hashOfBits(weights(24))), isFileError: true };
+const NOT_IN_A_BUNDLE = expect.stringMatching(/writeMatrix does not work from inside a bundle.*--external:tilewright/);
 
 function expectEverything({ stdout }: { stdout: string }, files: unknown = FILES): void {
   expect(JSON.parse(stdout)).toEqual({
@@ -114,15 +115,17 @@ describe("in Node, with the source's bits and on threads", () => {
   });
 
   test.each([
-    ["esm", "mjs", ""],
-    ["cjs", "cjs", ""],
-    ["esm", "min.mjs", " --minify --keep-names"],
-    ["cjs", "min.cjs", " --minify"],
-  ])("esbuild to %s, as main.%s%s", (format, ending, flags) => {
-    const outfile = `esbuild/main.${ending}`;
-    const words = `src/main.ts --bundle --platform=node --format=${format} --outfile=${outfile} --log-level=warning`;
-    expect(tool(project, "esbuild", words + flags).stderr).toBe("");
-    expectEverything(node(project, outfile));
+    ["--format=esm --outfile=esbuild/plain.mjs", NOT_IN_A_BUNDLE],
+    ["--format=cjs --outfile=esbuild/plain.cjs", NOT_IN_A_BUNDLE],
+    ["--format=esm --minify --outfile=esbuild/small.mjs", NOT_IN_A_BUNDLE],
+    ["--format=cjs --minify --outfile=esbuild/small.cjs", NOT_IN_A_BUNDLE],
+    ["--format=esm --minify --external:tilewright --outfile=esbuild/external.mjs", FILES],
+  ])("esbuild %s", (flags, files) => {
+    writeFiles(project, { "esbuild/write.js": 'throw new Error("a file beside the bundle was loaded");' });
+    expect(tool(project, "esbuild", `src/main.ts --bundle --platform=node --log-level=warning ${flags}`).stderr).toBe(
+      "",
+    );
+    expectEverything(node(project, flags.split("=").at(-1)!), files);
   });
 });
 
@@ -131,21 +134,25 @@ describe("Vite", () => {
     const complaints: string[] = [];
     const complain = (message: string): void => void complaints.push(message);
     const customLogger = { ...createLogger("silent"), warn: complain, warnOnce: complain, error: complain };
-    return { complaints, config: { root: project, configFile: false, logLevel: "warn", customLogger, ...extra } satisfies InlineConfig };
+    return {
+      complaints,
+      config: { root: project, configFile: false, logLevel: "warn", customLogger, ...extra } satisfies InlineConfig,
+    };
   }
 
   test.each([
-    ["left outside", {}],
-    ["bundled", { noExternal: true }],
-  ] as const)("an SSR build, with the package %s", async (_, ssr) => {
+    ["left outside", {}, FILES],
+    ["bundled", { noExternal: true }, NOT_IN_A_BUNDLE],
+  ] as const)("an SSR build, with the package %s", async (_, ssr, files) => {
     const { config, complaints } = configuration({ ssr, build: { ssr: "src/main.ts", outDir: "ssr" } });
     await viteBuild(config);
     expect(complaints).toEqual([]);
-    expectEverything(node(project, "ssr/main.js"));
+    expectEverything(node(project, "ssr/main.js"), files);
   });
 
   describe.skipIf(!hasChromium)("in a page's worker", () => {
     const headers = { "Cross-Origin-Opener-Policy": "same-origin", "Cross-Origin-Embedder-Policy": "require-corp" };
+    const IN_A_PAGE = { inCore: inCoreWith("wasm"), files: expect.stringContaining("readMatrix needs Node") };
     const server = { host: "127.0.0.1", port: 0, headers };
     beforeAll(() => writeFiles(project, { "index.html": '<script type="module" src="/src/page.ts"></script>' }));
 
@@ -153,7 +160,10 @@ describe("Vite", () => {
       const browser = await launchChromium();
       onTestFinished(() => browser.close());
       const page = await browser.newPage();
-      const said = page.waitForEvent("console", { predicate: (message) => message.type() === "info", timeout: 100_000 });
+      const said = page.waitForEvent("console", {
+        predicate: (message) => message.type() === "info",
+        timeout: 100_000,
+      });
       await page.goto(address);
       return JSON.parse((await said).text());
     }
@@ -163,7 +173,7 @@ describe("Vite", () => {
       await viteBuild(config);
       const site = await preview(config);
       onTestFinished(() => site.close());
-      expect(await reportAt(site.resolvedUrls!.local[0])).toEqual(inCoreWith("wasm"));
+      expect(await reportAt(site.resolvedUrls!.local[0])).toEqual(IN_A_PAGE);
       expect(complaints).toEqual([]);
     });
 
@@ -171,7 +181,7 @@ describe("Vite", () => {
       const { config, complaints } = configuration({ server });
       const site = await (await createServer(config)).listen();
       onTestFinished(() => site.close());
-      expect(await reportAt(site.resolvedUrls!.local[0])).toEqual(inCoreWith("wasm"));
+      expect(await reportAt(site.resolvedUrls!.local[0])).toEqual(IN_A_PAGE);
       expect(readdirSync(join(project, "node_modules/.vite/deps"))).toContain("tilewright_runtime_v1.js");
       expect(complaints).toEqual([]);
     });

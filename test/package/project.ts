@@ -44,7 +44,8 @@ export function pack(folder: string): string {
   const manifest = JSON.parse(readFileSync(inCheckout("package.json"), "utf8"));
   const copy = join(folder, "copy");
   const shipped = (manifest.files as string[]).filter((entry) => !entry.startsWith("!"));
-  for (const entry of [...shipped, "README.md", "LICENSE"]) cpSync(inCheckout(entry), join(copy, entry), { recursive: true });
+  for (const entry of [...shipped, "README.md", "LICENSE"])
+    cpSync(inCheckout(entry), join(copy, entry), { recursive: true });
   writeFiles(copy, { "package.json": JSON.stringify({ ...manifest, scripts: {} }) });
   return join(folder, run(copy, "npm", ["pack", "--silent", "--pack-destination", folder]).stdout.trim());
 }

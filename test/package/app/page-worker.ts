@@ -1,3 +1,8 @@
+import { readMatrix } from "tilewright";
 import { inCore } from "./in-core.js";
 
-void inCore().catch(String).then((report) => self.postMessage(report));
+async function main(): Promise<void> {
+  self.postMessage({ inCore: await inCore().catch(String), files: await readMatrix("weights.csv").catch(String) });
+}
+
+void main();
