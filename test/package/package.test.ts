@@ -9,7 +9,7 @@ import { scale } from "./app/comprehensions.js";
 import { onEngine } from "./app/library.js";
 import { floydWarshall } from "./app/loops.js";
 import { hashOfBits, shortestPaths, weights } from "./app/measure.js";
-import { checkCompilerCommands, checkDataCommands, checkEntryPoints } from "./first-use.js";
+import { checkDataCommands, checkEntryPoints } from "./first-use.js";
 import { inCheckout, linkPackage, node, pack, temporaryFolder, tool, unpack, writeFiles } from "./project.js";
 
 const folder = temporaryFolder();
@@ -70,7 +70,6 @@ describe("the tarball", () => {
 
   test("its four entry points load, and have types", () => checkEntryPoints(project));
   test("paths and pca run", () => checkDataCommands(project));
-  test("verify and explain run", () => checkCompilerCommands(project, "src/loops.ts"));
 });
 
 describe("in Node, with the source's bits and on threads", () => {

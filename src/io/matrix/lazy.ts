@@ -4,11 +4,14 @@ import type * as Distributed from "./distributed.js";
 import type * as Read from "./read.js";
 import type * as Write from "./write.js";
 
-/** In a bundle, `file` would be looked for beside that bundle, where it is missing or is one of the user's own. */
-function load<Module>(file: string, caller: string): Promise<Module> {
+const isThisFile = (path = ""): boolean => /io[/\\]matrix[/\\]lazy\.[jt]s\b/.test(path);
+
+async function load<Module>(file: string, caller: string): Promise<Module> {
   if (!inNode) throw new Error(`${caller} needs Node, since it works on files`);
-  // A CommonJS bundle has no import.meta.
-  if (!/\/io\/matrix\/lazy\.[jt]s\b/.test(import.meta.url ?? "")) {
+  // Where tsx has made the package CommonJS, `import` would load a second copy, whose Matrix is another class.
+  if (typeof module === "object" && isThisFile(module.filename)) return module.require(file) as Module;
+  // From a bundle, `file` would be looked for beside that bundle, where it is missing or is one of the user's own.
+  if (!isThisFile(import.meta.url)) {
     throw new Error(
       `${caller} does not work from inside a bundle. Leave "tilewright" out of it: ` +
         "pass --external:tilewright to esbuild, or list it in Vite's ssr.external.",
