@@ -16,17 +16,11 @@ export function npyHeader(shape: readonly number[], kind: string): Uint8Array {
 }
 
 /** The bytes of a float64 NPY file in C order, a row at a time and with no copy of the matrix. */
-export function* encodeNpy(shape: readonly number[], rows: Iterable<Float64Array>): Generator<Uint8Array> {
-  yield npyHeader(shape, "f8");
-  for (const row of rows) yield bytesOf(row);
-}
-
-/** The same bytes, for rows that are yet to arrive. */
 export async function* streamNpy(
   shape: readonly number[],
   rows: AsyncIterable<Float64Array> | Iterable<Float64Array>,
 ): AsyncGenerator<Uint8Array> {
-  yield* encodeNpy(shape, []);
+  yield npyHeader(shape, "f8");
   for await (const row of rows) yield bytesOf(row);
 }
 

@@ -11,6 +11,7 @@ export interface Target {
 
 /** Integer lanes are signed and wrap. A value with one lane is always `f64` or `i32`. */
 export type Lane = "f64" | "i32" | "i16" | "i8";
+export const LANE_BYTES: Readonly<Record<Lane, number>> = { f64: 8, i32: 4, i16: 2, i8: 1 };
 
 /** A value with more than one lane fills a vector register or, on a wide target, at least 16 bytes of one. */
 export interface ValueType {

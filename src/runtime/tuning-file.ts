@@ -55,7 +55,7 @@ export function readTuningFile(path: string): readonly TuningEntry[] {
   return parseTuning(fs.readFileSync(path, "utf8"));
 }
 
-export function parseTuning(text: string): readonly TuningEntry[] {
+function parseTuning(text: string): readonly TuningEntry[] {
   let file: { version?: unknown; entries?: unknown } | null;
   try {
     file = JSON.parse(text.replace(/^\uFEFF/, "")) as typeof file;

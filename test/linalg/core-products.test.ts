@@ -1,6 +1,6 @@
 import { afterEach, expect, test } from "vitest";
 import { configure, Matrix, observeRuns } from "../../src/index.js";
-import { multiplySubtract } from "../../src/linalg/core/dense-products.js";
+import { multiplyAdd } from "../../src/linalg/core/dense-products.js";
 
 afterEach(() => configure({ force: false }));
 
@@ -62,10 +62,10 @@ test("a panel is updated from others of the same matrix", () => {
     [3, 10, 20],
     [4, 30, 40],
   ]);
-  multiplySubtract(A.slice(1, 3, 1, 3).storage, A.slice(1, 3, 0, 1).storage, A.slice(0, 1, 1, 3).storage);
+  multiplyAdd(A.slice(1, 3, 1, 3).storage, A.slice(1, 3, 0, 1).storage, A.slice(0, 1, 1, 3).storage);
   expect(A.toArray()).toEqual([
     [9, 1, 2],
-    [3, 7, 14],
-    [4, 26, 32],
+    [3, 13, 26],
+    [4, 34, 48],
   ]);
 });

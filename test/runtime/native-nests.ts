@@ -4,7 +4,7 @@ import { assemble } from "../../src/codegen/wasm/assemble.js";
 import type { NativeKernels, Plan } from "../../src/runtime/plan.js";
 import { array, band, box, plan, upTo } from "./nests.js";
 
-export const line = box(upTo("n"));
+const line = box(upTo("n"));
 export const linePlan = (rest: Partial<Plan> = {}): Plan =>
   plan([array("x", line, { written: line })], [band(line, [0])], rest);
 

@@ -1,7 +1,7 @@
 import { linkSync, lstatSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { encodeNpy, streamNpy } from "../../src/io/npy.js";
+import { streamNpy } from "../../src/io/npy.js";
 import { writeOutputs } from "../../src/system/output.js";
 import { scratchFolder } from "../scratch.js";
 
@@ -40,9 +40,11 @@ test("a link to another file is written through", async () => {
   expect(readFileSync(join(folder, "real"), "utf8")).toBe("new");
 });
 
-test("an NPY file has the header that NumPy writes, then its rows", () => {
+test("an NPY file has the header that NumPy writes, then its rows", async () => {
   const cells = Float64Array.of(9, 0, Infinity, -1.5, 2);
-  const bytes = Buffer.concat([...encodeNpy([2, 2], [cells.subarray(1, 3), cells.subarray(3)])]);
+  const chunks: Uint8Array[] = [];
+  for await (const chunk of streamNpy([2, 2], [cells.subarray(1, 3), cells.subarray(3)])) chunks.push(chunk);
+  const bytes = Buffer.concat(chunks);
   const header = "\x93NUMPY\x01\x00v\x00{'descr': '<f8', 'fortran_order': False, 'shape': (2, 2), }";
   expect(bytes.toString("latin1", 0, 128)).toBe(`${header.padEnd(127)}\n`);
   expect(new Float64Array(new Uint8Array(bytes.subarray(128)).buffer)).toEqual(cells.subarray(1));

@@ -2,7 +2,7 @@
 import { toInt32 } from "./convert.js";
 import { parameter, type C, type Prelude, type Shape } from "./prelude.js";
 
-export const F64: Shape = { lane: "f64", lanes: 1 };
+const F64: Shape = { lane: "f64", lanes: 1 };
 
 const EXACT = new Map<string, (out: Prelude) => string>([
   ["sign", () => "return a > 0 ? 1 : a < 0 ? -1 : a;"],

@@ -1,11 +1,12 @@
 // How many iterations run in step, and the loops that step through a range in such blocks.
 import { nodesOf } from "../../ir/expression.js";
 import { apply, difference, mentions, scale, slope, substitute, sum } from "../../ir/formula.js";
+import { LANE_BYTES } from "../../ir/kernel.js";
 import type { Formula } from "../../ir/nest.js";
 import { readsOf } from "../../ir/program.js";
 import { descendants, runsIn, subscriptsIn, type TileLoop, type TileNode } from "../../ir/tile-code.js";
 import { ONE_COPY, type Context, type Copy, type Lanes, type Stride } from "./context.js";
-import { hasVectorForm, LANE_BYTES, narrowestLane } from "./lanes.js";
+import { hasVectorForm, narrowestLane } from "./lanes.js";
 import { isEvenlySpaced } from "./uniform.js";
 
 /** A block of columns: `vectors` registers of `lanes` each. */
@@ -19,7 +20,7 @@ const storesIn = (nodes: readonly TileNode[]) => runsIn(nodes).flatMap(({ statem
 const loopsOverData = ({ body }: TileLoop): boolean =>
   descendants(body).some((node) => node.kind === "loop" && node.ends !== undefined);
 
-export function oneLane(context: Context, nodes: readonly TileNode[]): Lanes {
+function oneLane(context: Context, nodes: readonly TileNode[]): Lanes {
   return { lane: narrowestLane(context.arrays, storesIn(nodes), ["i32"]), count: 1, counter: "", step: 0 };
 }
 

@@ -1,11 +1,9 @@
 // JavaScript computes in float64. Where ranges prove that narrower integers give the same cells, more lanes fit.
 import { isData, memoised, nodesOf } from "../../ir/expression.js";
-import type { Lane } from "../../ir/kernel.js";
+import { LANE_BYTES, type Lane } from "../../ir/kernel.js";
 import type { ArrayShape, Element, Expression } from "../../ir/nest.js";
 import { shapeOf, type Store } from "../../ir/program.js";
 import { ELEMENT_BYTES } from "../../runtime/plan.js";
-
-export const LANE_BYTES: Readonly<Record<Lane, number>> = { f64: 8, i32: 4, i16: 2, i8: 1 };
 
 /** Every value is an integer from `low` to `high`, held exactly by a float64. */
 interface IntegerRange {

@@ -2,13 +2,12 @@
 // streams from the second-level cache; what does not change along a block of rows, into one that stays in the first.
 import { fingerprint } from "../../ir/expression.js";
 import { apply, difference, mentions, scale, substitute, sum } from "../../ir/formula.js";
-import type { Place } from "../../ir/kernel.js";
+import { LANE_BYTES, type Place } from "../../ir/kernel.js";
 import type { Formula } from "../../ir/nest.js";
 import { substituteIn, type TileLoop, type TileRun } from "../../ir/tile-code.js";
 import { slot } from "../../runtime/plan.js";
 import { columnsOf, copiesOf, inBlocks, registerTile, rowCounts, widthsOf, type Width } from "./blocking.js";
 import { type Context, type Copy, type Stride } from "./context.js";
-import { LANE_BYTES } from "./lanes.js";
 import { crossesRows, sharedOperands, type Operand } from "./operands.js";
 import { emitInnerLoop } from "./runs.js";
 import { boundSlopes, isUniform } from "./uniform.js";

@@ -1,12 +1,12 @@
 // Runs of statements, and innermost loops over them, whose accumulators stay in registers.
 import { accessKey, isData } from "../../ir/expression.js";
 import { mentions } from "../../ir/formula.js";
+import { LANE_BYTES } from "../../ir/kernel.js";
 import type { Access, Expression, Formula } from "../../ir/nest.js";
 import { readsOf, shapeOf, writesOf } from "../../ir/program.js";
 import { subscriptsIn, type TileLoop, type TileRun } from "../../ir/tile-code.js";
 import { ELEMENT_BYTES } from "../../runtime/plan.js";
 import { ONE_COPY, type Context, type Copy, type Stride } from "./context.js";
-import { LANE_BYTES } from "./lanes.js";
 import { Values } from "./values.js";
 
 /** For each copy, the current value of each cell that is being kept in a register. */

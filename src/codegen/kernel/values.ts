@@ -1,13 +1,13 @@
 // Expressions into operations on lanes, and cells into addresses.
 import { accessKey, isData, memoised } from "../../ir/expression.js";
 import { apply, collect, difference, scale, slope, substitute, sum } from "../../ir/formula.js";
-import type { Operation, Place, Primitive, ValueType } from "../../ir/kernel.js";
+import { LANE_BYTES, type Operation, type Place, type Primitive, type ValueType } from "../../ir/kernel.js";
 import type { Access, Element, Expression, Formula } from "../../ir/nest.js";
 import { dataLength, shapeOf } from "../../ir/program.js";
 import { follows, type TileRun } from "../../ir/tile-code.js";
 import { ELEMENT_BYTES, slot } from "../../runtime/plan.js";
 import type { Context, Copy, Stride } from "./context.js";
-import { isSquare, LANE_BYTES } from "./lanes.js";
+import { isSquare } from "./lanes.js";
 
 /** Neighbours such as `a[j - 1]` and `a[j + 1]` share one address and differ in their offsets, which cannot be negative. */
 const OFFSET_BIAS = 64;

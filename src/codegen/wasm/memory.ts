@@ -1,9 +1,9 @@
 // Loads and stores. Each touches the bytes of its own lanes and no others, which may belong to another thread.
-import type { Place, ValueType } from "../../ir/kernel.js";
+import { LANE_BYTES, type Place, type ValueType } from "../../ir/kernel.js";
 import { ELEMENT_BYTES } from "../../runtime/plan.js";
 import { clampIntegers, integerBits, signedness } from "./convert.js";
 import { printFormula } from "./formula.js";
-import { byteIndices, integer, LANE_BYTES, localType, op, SHAPE, shuffle, vector, type Wat } from "./text.js";
+import { byteIndices, integer, localType, op, SHAPE, shuffle, vector, type Wat } from "./text.js";
 import type { FunctionWriter } from "./writer.js";
 
 /** By the bytes of a lane: the instruction that doubles the width of the low lanes. */

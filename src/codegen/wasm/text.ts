@@ -1,5 +1,5 @@
 // Pieces of the WebAssembly text format.
-import type { Lane, ValueType } from "../../ir/kernel.js";
+import { LANE_BYTES, type Lane, type ValueType } from "../../ir/kernel.js";
 
 /** A folded expression. All are free of side effects, so they may be moved as far as their locals and memory allow. */
 export type Wat = string;
@@ -9,7 +9,6 @@ export type IndexType = "i32" | "i64";
 export type LocalType = IndexType | "v128";
 
 export const SHAPE: Readonly<Record<Lane, string>> = { f64: "f64x2", i32: "i32x4", i16: "i16x8", i8: "i8x16" };
-export const LANE_BYTES: Readonly<Record<Lane, number>> = { f64: 8, i32: 4, i16: 2, i8: 1 };
 
 /** Added to a float below 2^51, it rounds that to even and leaves the integer in the low bits of the sum. */
 export const ROUNDING_BIAS = 1.5 * 2 ** 52;

@@ -49,7 +49,7 @@ export async function* encodeMarket(bands: Bands): AsyncGenerator<Uint8Array> {
 }
 
 /** A name as a field that stays text: an apostrophe keeps a spreadsheet from running it as a formula. */
-export function nameField(name: string): string {
+function nameField(name: string): string {
   const formula = /^(\s*[=+\-@]|[\t\r])/.test(name) && !/^[+-]?\d+(\.\d+)?$/.test(name);
   const text = formula ? `'${name}` : name;
   return /[",;\t\r\n]|^[\s#%]|\s$/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;

@@ -24,16 +24,3 @@ export function multiplyAdd(c: Panel, a: Panel, b: Panel): void {
   const kernel = a.transposed ? addProductLeftTransposed : b.transposed ? addProductRightTransposed : addProduct;
   kernel(c.cells, strideOf(c), a.cells, strideOf(a), b.cells, strideOf(b), c.rows, a.columns, c.columns);
 }
-
-/** C -= A·B, as `multiplyAdd` with the smaller operand negated, which is exact. */
-export function multiplySubtract(c: Panel, a: Panel, b: Panel): void {
-  if (sizeOf(a) < sizeOf(b)) multiplyAdd(c, negated(a), b);
-  else multiplyAdd(c, a, negated(b));
-}
-
-function negated(panel: Panel): Panel {
-  const copy = clonePanel(panel);
-  const { cells } = copy;
-  for (let at = 0; at < cells.length; at++) cells[at] = -cells[at];
-  return copy;
-}
