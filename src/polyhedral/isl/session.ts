@@ -39,7 +39,8 @@ export class BudgetError extends Error {}
 /** isl gave up on one call. The session can go on. */
 export class IslError extends Error {}
 
-const ERROR_QUOTA = 5;
+/** `isl_error_quota` and `ISL_ON_ERROR_CONTINUE`. */
+const ERROR_QUOTA = 6;
 const ON_ERROR_CONTINUE = 1;
 
 type Foreign = (...parameters: unknown[]) => unknown;

@@ -27,10 +27,13 @@ let lastTicket = 0n;
 function startWatcher(): BigInt64Array {
   const words = new BigInt64Array(new SharedArrayBuffer(3 * BigInt64Array.BYTES_PER_ELEMENT));
   const workerData = { shared: words, koffiPath: createRequire(import.meta.url).resolve("koffi"), islPath: islPath() };
-  // Should the thread fail, the session still checks the time between calls.
-  new Worker(WATCHER, { eval: true, execArgv: [], env: { ...process.env, NODE_OPTIONS: "" }, workerData })
-    .on("error", () => undefined)
-    .unref();
+  try {
+    new Worker(WATCHER, { eval: true, execArgv: [], env: { ...process.env, NODE_OPTIONS: "" }, workerData })
+      .on("error", () => undefined)
+      .unref();
+  } catch {
+    // Should the thread fail or be forbidden, the session still checks the time between calls.
+  }
   return words;
 }
 
