@@ -8,7 +8,7 @@ import { JS_TARGET, printScriptKernels } from "./js/print.js";
 import { generateKernel } from "./kernel/generate.js";
 import { plainWhenNonNegative } from "./kernel/signs.js";
 import { assemble } from "./wasm/assemble.js";
-import { printWat, WASM_TARGET } from "./wasm/print.js";
+import { fittingWat } from "./wasm/fit.js";
 
 export const BACKENDS = ["wasm", "native", "js"] as const;
 export type Backend = (typeof BACKENDS)[number];
@@ -41,12 +41,9 @@ export async function emitKernels(nest: PlannedNest, backend: Backend, fastMath:
   async function print(): Promise<Omit<EmittedKernels, "plan">> {
     if (backend === "js")
       return { expression: `{ backend: "js", functions: ${printScriptKernels(moduleFor(JS_TARGET))} }` };
-    const module = moduleFor(WASM_TARGET);
-    const wat = printWat(module);
+    const { narrow: wat, wide } = fittingWat(moduleFor);
     const base64 = Buffer.from(await assemble(wat)).toString("base64");
-    const base64Wide = Buffer.from(deflateSync(await assemble(printWat(module, "i64")), { level: 9 })).toString(
-      "base64",
-    );
+    const base64Wide = Buffer.from(deflateSync(await assemble(wide), { level: 9 })).toString("base64");
     const native = backend === "native" && { ...packC(moduleFor), contract: fastMath };
     return { expression: JSON.stringify({ backend, base64, base64Wide, ...native }), wat };
   }
