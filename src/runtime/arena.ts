@@ -26,13 +26,25 @@ const LARGE_BYTES = 64 * 2 ** 20;
 const IDLE_MILLISECONDS = 5000;
 const UNSHARED_BYTES = 2 ** 31;
 
+/** Set once even an empty wasm memory has been refused. Native kernels then do without. */
+let lacksAddresses = false;
+
 const NARROW: ArenaKind = (bytes, former) => {
-  if (!(former instanceof WebAssembly.Memory)) {
-    return new WebAssembly.Memory({ initial: bytes / PAGE, maximum: PAGES, shared: true });
-  }
-  former.grow((bytes - former.buffer.byteLength) / PAGE);
-  return former;
+  const memory = former instanceof WebAssembly.Memory ? former : emptyMemory();
+  memory.grow((bytes - memory.buffer.byteLength) / PAGE);
+  return memory;
 };
+
+/** However small it is, V8 sets aside about 10 GiB of addresses for it, which `ulimit -v` may forbid. */
+function emptyMemory(): WebAssembly.Memory {
+  try {
+    return new WebAssembly.Memory({ initial: 0, maximum: PAGES, shared: true });
+  } catch {
+    lacksAddresses = true;
+    throw new Refusal("no address space for wasm memory; lift any ulimit -v, or build with --backend native or js");
+  }
+}
+
 const WIDE: ArenaKind = (bytes) => createWideMemory(bytes / PAGE);
 const BUFFER: ArenaKind = (bytes) =>
   typeof SharedArrayBuffer === "function" ? new SharedArrayBuffer(bytes) : new ArrayBuffer(bytes);
@@ -47,7 +59,7 @@ function kindFor(backend: Backend, bytes: number): ArenaKind {
   if (backend === "js") return BUFFER;
   const hasWasm = typeof WebAssembly === "object";
   const fits = bytes <= PAGES * PAGE && environment("TILEWRIGHT_WIDE") !== "1";
-  if (backend === "native") return hasWasm && fits ? NARROW : BUFFER;
+  if (backend === "native") return hasWasm && fits && !lacksAddresses ? NARROW : BUFFER;
   if (!hasWasm) throw new Refusal("WebAssembly is not available; build with --backend js");
   if (bytes > WIDE_PAGES * PAGE) {
     throw new Refusal(`the arrays need ${gibibytes(bytes)}, and wasm memory holds ${gibibytes(WIDE_PAGES * PAGE)}`);
@@ -66,6 +78,7 @@ export function reserveArena(backend: Backend, bytes: number): Arena {
       arena = { memory, buffer, wide: kind === WIDE, zeroFrom: memory === arena?.memory ? arena.zeroFrom : 0 };
     } catch (thrown) {
       arenas.delete(kind);
+      if (kindFor(backend, bytes) !== kind) return reserveArena(backend, bytes);
       throw thrown instanceof Refusal ? thrown : new Refusal(`${gibibytes(bytes)} of memory could not be allocated`);
     }
   }

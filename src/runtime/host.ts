@@ -28,13 +28,18 @@ export const inNode = node !== undefined;
 let load: ((name: string) => unknown) | undefined = node?.getBuiltinModule;
 
 // Before Node 20.16 there is no synchronous way in, so calls run on one thread, and not natively, until this arrives.
+let arriving: Promise<unknown> | undefined;
 if (node && !load) {
   const name = "node:module";
-  import(/* webpackIgnore: true */ /* @vite-ignore */ `${name}`).then(
-    (module: typeof Module) => (load = module.createRequire(node.execPath)),
-    () => undefined,
-  );
+  arriving = import(/* webpackIgnore: true */ /* @vite-ignore */ `${name}`)
+    .then((module: typeof Module) => (load = module.createRequire(node.execPath)))
+    .catch(() => undefined)
+    .finally(() => (arriving = undefined));
 }
+
+/** Defined while Node's modules are on their way, and settles once they have come. */
+export const pendingBuiltins = (): Promise<unknown> | undefined => arriving;
+export const TOO_EARLY = "before Node 20.16, its modules load once the caller yields; await startThreads() first";
 
 export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name] | undefined {
   return load?.(name) as Builtins[Name] | undefined;

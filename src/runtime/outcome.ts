@@ -18,7 +18,7 @@ export interface Means {
   readonly tuned: boolean;
   /** Why a nest that was built for native ran on wasm. */
   readonly notNative?: string;
-  /** Why a run in a browser could not have more than one thread. */
+  /** Why a run could not have more than one thread. */
   readonly alone?: string;
   /** The arrays that were not copied. */
   readonly inPlace: readonly string[];
@@ -83,7 +83,8 @@ function traceLine(outcome: Outcome): string {
   const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
   const size = outcome.tileSize > 0 ? ` of size ${outcome.tileSize}` : "";
   const inPlace = outcome.inPlace.length > 0 ? `, in place: ${outcome.inPlace.join(" ")}` : "";
-  const why = outcome.notNative === undefined ? "" : ` (${oneLine(outcome.notNative)})`;
+  const reasons = [...new Set([outcome.notNative, outcome.alone])].filter((reason) => reason !== undefined);
+  const why = reasons.map((reason) => ` (${oneLine(reason)})`).join("");
   const tasks = `${counted(outcome.tasks, "task")}${size}${outcome.tuned ? ", tuned" : ""}`;
   const { cluster } = outcome;
   const where = cluster

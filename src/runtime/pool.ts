@@ -1,8 +1,8 @@
 // The calling thread's side of the worker pool; protocol.ts describes the whole.
 import { mayEvaluate, obstacleToWebWorkers } from "./browser.js";
 import type { Executor } from "./executor.js";
-import { inNode } from "./host.js";
-import { Refusal } from "./outcome.js";
+import { inNode, pendingBuiltins, TOO_EARLY } from "./host.js";
+import { reasonOf, Refusal } from "./outcome.js";
 import type { Kernels } from "./plan.js";
 import { SPINS, takeTasks, WORDS, type Assignment, type Board } from "./protocol.js";
 import { threadCount } from "./settings.js";
@@ -38,6 +38,8 @@ function createBoard(numbers: number, tiles: number): Board {
 }
 
 export class Pool {
+  /** Why the last worker that could not be made was refused. */
+  refusal: string | undefined;
   private readonly control: Int32Array;
   private members: Member[] = [];
   private board = createBoard(256, 16384);
@@ -187,8 +189,8 @@ export class Pool {
   private spawn(thread: number): void {
     try {
       this.members.push({ thread, worker: this.start({ thread, control: this.control, words: WORDS, spins: SPINS }) });
-    } catch {
-      // Threads may be forbidden or used up. The trace shows how many there are.
+    } catch (error) {
+      this.refusal = reasonOf(error);
     }
   }
 }
@@ -212,6 +214,7 @@ export function acquirePool(threads: number): Pool | undefined {
  * In a browser they start only while the caller is idle, so without this the first calls run on one thread.
  */
 export async function startThreads(): Promise<number> {
+  if (pendingBuiltins()) await pendingBuiltins();
   const threads = threadCount();
   if (threads === 1) return 1;
   acquirePool(threads);
@@ -222,9 +225,10 @@ export async function startThreads(): Promise<number> {
 /** Kernels of the js back end reach a worker as text. */
 export const canSend = (backend: Kernels["backend"]): boolean => inNode || backend !== "js" || mayEvaluate();
 
-/** What keeps a browser's run to one thread, if anything does. */
+/** What keeps a run to one thread, if anything does. */
 export function whyAlone(backend: Kernels["backend"]): string | undefined {
-  if (inNode) return undefined;
+  if (pendingBuiltins()) return TOO_EARLY;
+  if (inNode) return current?.isEmpty ? `workers could not start: ${current.refusal ?? "they died"}` : undefined;
   const obstacle = obstacleToWebWorkers();
   if (obstacle) return obstacle;
   if (!canSend(backend)) return "the page's policy forbids eval, which workers need for js kernels";

@@ -1,7 +1,7 @@
 // Which of a nest's kernels a run uses, each compiled when first needed. All times are in nanoseconds.
 import type { Code } from "./backend.js";
 import { mayCompileWasm } from "./browser.js";
-import { inNode, required } from "./host.js";
+import { inNode, pendingBuiltins, required, TOO_EARLY } from "./host.js";
 import { Libraries, NotNative } from "./native/libraries.js";
 import { Refusal } from "./outcome.js";
 import type { Kernels, NativeKernels, WasmKernels } from "./plan.js";
@@ -92,6 +92,8 @@ function nativeSelector(kernels: NativeKernels, program: Program): Selector {
 
   /** Refuses, where it can tell, before arrays are copied for nothing. */
   function checkProspects(time: number): void {
+    // The libraries would take this for a failure, and never try again.
+    if (pendingBuiltins()) throw new NotNative(TOO_EARLY);
     if (!isForced() && MATH_CALLBACK * callbacksOf(kernels, program) > NATIVE_SAVING * time) {
       const names = kernels.calls.map((name) => (name === "remainder" ? "%" : `Math.${name}`));
       throw new NotNative(`wasm calls ${names.join(", ")} faster than C can`);

@@ -27,6 +27,15 @@ export function threadStarter(): ThreadStarter | undefined {
   return node && typeof SharedArrayBuffer === "function" ? (data) => startNodeWorker(node, data) : undefined;
 }
 
+let relay: Threads.MessageChannel | undefined;
+
+/** Not by `structuredClone`, which is a global that a test runner's sandbox may lack or replace. */
+function transferred(node: typeof Threads, port: Threads.MessagePort): Threads.MessagePort {
+  relay ??= new node.MessageChannel();
+  relay.port1.postMessage(port, [port]);
+  return node.receiveMessageOnPort(relay.port2)!.message as Threads.MessagePort;
+}
+
 function startNodeWorker(node: typeof Threads, data: WorkerData): Thread {
   const { port1, port2 } = new node.MessageChannel();
   let port = port1;
@@ -53,7 +62,7 @@ function startNodeWorker(node: typeof Threads, data: WorkerData): Thread {
     isAlive() {
       try {
         while (node.receiveMessageOnPort(port));
-        port = structuredClone(port, { transfer: [port as unknown as Transferable] });
+        port = transferred(node, port);
         return true;
       } catch {
         return false;

@@ -1,5 +1,5 @@
 // Finds the tuning, if any, for a run that is about to take the optimised path.
-import { builtin, writeErrorLine } from "./host.js";
+import { builtin, environment, writeErrorLine } from "./host.js";
 import { reasonOf } from "./outcome.js";
 import type { Kernels, Plan } from "./plan.js";
 import { chosenThreads, settings } from "./settings.js";
@@ -52,6 +52,9 @@ function loadEntries(): readonly TuningEntry[] {
   try {
     return path === undefined ? [] : readTuningFile(path);
   } catch (error) {
+    // Node's permission model refuses even to say whether there is such a file.
+    const isHidden = (error as NodeJS.ErrnoException).code === "ERR_ACCESS_DENIED";
+    if (isHidden && !environment("TILEWRIGHT_TUNING")) return [];
     writeErrorLine(`warning: the tuning file ${path} is ignored: ${reasonOf(error)}; mend or delete it`);
     return [];
   }

@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import threads, { type Worker } from "node:worker_threads";
-import { expect, test, vi } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { defineNest, type Views } from "../../src/runtime/v1.js";
 import { array, band, box, define, kernel, matrix, over, plan, PRODUCT, product, productPlan } from "./nests.js";
 import { run, untilWorkersJoin, upTo } from "./nests.js";
@@ -39,6 +39,15 @@ function expectWorkingPool(): void {
     return outcome;
   });
 }
+
+test("workers are not taken for dead in a sandbox without structuredClone", () => {
+  expectWorkingPool();
+  const started = workers.length;
+  vi.stubGlobal("structuredClone", undefined);
+  onTestFinished(() => void vi.unstubAllGlobals());
+  expectWorkingPool();
+  expect(workers.length).toBe(started);
+});
 
 test.each([
   ["throws", "throw new Error('out of luck');", "out of luck"],
