@@ -47,6 +47,14 @@ test("flags win over the config, and a lone exclusion narrows its files", () => 
   expect(existsSync(join(folder, "out"))).toBe(false);
 });
 
+test.each(["utf16le", "latin1"] as const)("a config may be in %s", (encoding) => {
+  const folder = scratchFolder({ "größe.ts": "export {};" });
+  const text = `${encoding === "utf16le" ? "\uFEFF" : ""}{ "files": ["größe.ts"], "outDir": "out" }`;
+  writeFileSync(join(folder, "tilewright.config.json"), text, encoding);
+  expect(tilewright(folder, "build").status).toBe(0);
+  expect(readdirSync(join(folder, "out"))).toContain("größe.ts");
+});
+
 test("a drift too large for a diff shows where it starts", () => {
   const lines = (name: string) => Array.from({ length: 1500 }, (_, at) => `${name}${at}\n`).join("");
   const path = join(scratchFolder({ "a.ts": `same\n${lines("old")}` }), "a.ts");
@@ -57,6 +65,7 @@ test("a drift too large for a diff shows where it starts", () => {
 test.each([
   [{ "out/a.ts": "// mine" }, "did not generate this file"],
   [{ "tilewright.config.json": '{ "out": 1 }' }, 'there is no setting "out"'],
+  [{ "tilewright.config.json": '{ "backend": "gpu" }' }, '"backend" cannot be "gpu"'],
   [{ "a.ts": 'export { matrix } from "tilewright";' }, "TW304"],
 ])("%j stops the build", (files, message) => {
   const folder = scratchFolder({ "a.ts": "export {};", ...files });

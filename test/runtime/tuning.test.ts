@@ -79,6 +79,7 @@ test.each([
 
 test.each([
   ['{"version": 1, "entr', "not valid JSON"],
+  ['{"version": 1,\n"entries": [],\n}', "at line 3"],
   ["null", "not a tuning file"],
   ['{"version": 2}', "it has version 2"],
   ['{"version": 1, "entries": [null]}', '"nest" in entry 1'],

@@ -1,6 +1,5 @@
 // What to build and how: the flags, laid over the config file.
 import { existsSync } from "node:fs";
-import { readFile } from "node:fs/promises";
 import { dirname, join, relative, resolve } from "node:path";
 import type { Command } from "commander";
 import type { Backend } from "../../compile.js";
@@ -87,6 +86,12 @@ function findConfig(): string | undefined {
   }
 }
 
+function describe(value: unknown): string {
+  if (typeof value === "string") return quote(value);
+  if (Array.isArray(value)) return "this list";
+  return typeof value === "object" && value !== null ? "an object" : String(value);
+}
+
 async function readConfig(path: string): Promise<Config> {
   const config = await parse(path);
   if (typeof config !== "object" || config === null || Array.isArray(config)) {
@@ -98,15 +103,17 @@ async function readConfig(path: string): Promise<Config> {
       throw new FileError({ path }, `there is no setting ${quote(name)}`, `the settings are ${known}`);
     }
     const { accepts, expected } = RULES[name as keyof Config];
-    if (!accepts(value)) throw new FileError({ path }, `the value of "${name}" is not valid`, `give ${expected}`);
+    if (!accepts(value)) throw new FileError({ path }, `"${name}" cannot be ${describe(value)}`, `give ${expected}`);
   }
   return config;
 }
 
 async function parse(path: string): Promise<unknown> {
-  const { default: json5 } = await import("json5");
+  const [{ default: json5 }, { readText }] = await Promise.all([import("json5"), import("../../io/decode.js")]);
   try {
-    return json5.parse(await readFile(path, "utf8"));
+    let text = "";
+    for await (const piece of readText(path, {})) text += piece;
+    return json5.parse(text);
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw explainSystemError(error, path, "read");
     const { lineNumber: line, columnNumber: column } = error as { lineNumber?: number; columnNumber?: number };
