@@ -1,9 +1,9 @@
 import { peek } from "./bytes.js";
 import { type DecodeOptions, readText } from "./decode.js";
 import { FileError, type Place } from "../system/errors.js";
+import { LONGEST_LINE } from "./line-limit.js";
 
 const HEAD_LINES = 1000;
-const LONGEST_LINE = 1 << 26;
 
 export interface Line {
   /** From 1. */

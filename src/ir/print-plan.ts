@@ -1,14 +1,13 @@
 // A plan's steps as pseudo-code, for `explain`, for the comment in a generated module, and for tests.
 import type { Band, Staging, Step } from "../runtime/plan.js";
 import { printFormula, scale, sum } from "./formula.js";
-
-const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
+import { indent } from "./indent.js";
 
 export function printSteps(steps: readonly Step[]): string[] {
   return steps.flatMap((step) => {
     if (step.kind === "band") return printBand(step);
     const [first, last] = step.bounds.ranges[0].map((end) => printFormula(end));
-    return [`for ${step.counter} from ${first} to ${last}, in order:`, ...indented(printSteps(step.steps))];
+    return [`for ${step.counter} from ${first} to ${last}, in order:`, ...indent(printSteps(step.steps))];
   });
 }
 
@@ -22,7 +21,7 @@ function printBand(band: Band): string[] {
   });
   return [
     `${band.name}: tiles (${tile.join(", ")}) of (${band.axes.join(", ")}) run as ${printCalls(band, band.staging)}`,
-    ...indented(functions),
+    ...indent(functions),
   ];
 }
 

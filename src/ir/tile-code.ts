@@ -3,6 +3,7 @@ import { affineSubscripts, nodesOf, printExpression } from "./expression.js";
 import { mentions, printFormula, substitute } from "./formula.js";
 import type { Access, Expression, Formula } from "./nest.js";
 import type { Statement } from "./program.js";
+import { indent } from "./indent.js";
 
 /** Iterations of a `vector` loop, and of a `jam` loop directly around one, are independent and may run in step. */
 export type Role = "serial" | "jam" | "vector";
@@ -84,7 +85,7 @@ export function substituteIn(node: TileNode, values: ReadonlyMap<string, Formula
 }
 
 export function printTileCode(nodes: readonly TileNode[]): string[] {
-  const indented = (body: readonly TileNode[]): string[] => printTileCode(body).map((line) => `  ${line}`);
+  const indented = (body: readonly TileNode[]): string[] => indent(printTileCode(body));
   return nodes.flatMap((node) => {
     if (node.kind === "run") {
       return [`${node.statement.name}(${[...node.counters.values()].map((at) => printFormula(at)).join(", ")})`];

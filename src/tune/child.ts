@@ -7,6 +7,7 @@ import { chosenThreads, threadCount } from "../runtime/settings.js";
 import { chooseTiling } from "../runtime/tiling.js";
 import type { Tuning, TuningKey } from "../runtime/tuning-file.js";
 import { configure } from "../runtime/v1.js";
+import { sendToParent } from "../verify/channel.js";
 import type { Export } from "../verify/exports.js";
 import type { Callable } from "../verify/trials.js";
 import { type NestRuns, now, timeCall } from "./calls.js";
@@ -40,7 +41,7 @@ export interface NestReport {
 export type Message =
   { readonly nestCount: number } | { readonly report: NestReport } | { readonly end: true; readonly failure?: string };
 
-const send = (message: Message): Promise<void> => new Promise((sent) => process.send?.(message, () => sent()));
+const send = sendToParent<Message>;
 
 async function tuneNest(entry: Callable, input: Input, nest: NestRuns, digest: string, until: number): Promise<void> {
   const { key, plan } = nest;

@@ -1,5 +1,6 @@
 // Shares the budget among a module's exports, and holds each to its share.
-import { type Export, forkQuietly } from "../verify/exports.js";
+import { forkQuietly } from "../verify/channel.js";
+import type { Export } from "../verify/exports.js";
 import { now } from "./calls.js";
 import type { Job, Message, NestReport } from "./child.js";
 

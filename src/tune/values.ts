@@ -1,7 +1,6 @@
 // Copies and digests of arguments that are far larger than those that verify compares cell by cell.
 import { createHash } from "node:crypto";
-
-const isObject = (value: unknown): value is object => typeof value === "object" && value !== null;
+import { isObject } from "../verify/compare.js";
 
 /** Unlike `structuredClone`, it lets functions through and keeps rows of numbers unboxed. */
 export function copyOf<Value>(value: Value): Value {

@@ -1,6 +1,7 @@
 // The process in which users' code runs, so that a loop that never ends can be stopped.
 import { once } from "node:events";
 import { register } from "node:module";
+import { sendToParent } from "./channel.js";
 import type { Export } from "./exports.js";
 import { type Callable, runTrials, type Verdict } from "./trials.js";
 
@@ -10,7 +11,7 @@ export interface Job extends Export {
 
 export type Message = { readonly starting: string } | { readonly verdict: Verdict };
 
-const send = (message: Message): Promise<void> => new Promise((sent) => process.send?.(message, () => sent()));
+const send = sendToParent<Message>;
 
 async function run({ modules, sourceUrl, generatedUrl, signature, reaches, seed }: Job): Promise<Verdict> {
   register("./loader.js", import.meta.url, { data: modules });

@@ -13,7 +13,7 @@ export interface Observation {
   readonly contents?: ReadonlyMap<object, unknown[]>;
 }
 
-const isObject = (value: unknown): value is object => typeof value === "object" && value !== null;
+export const isObject = (value: unknown): value is object => typeof value === "object" && value !== null;
 const child = (place: string, key: string): string => (/^\d+$/.test(key) ? `${place}[${key}]` : `${place}.${key}`);
 const show = (value: unknown): string =>
   value instanceof Error ? String(value) : inspect(value, { depth: 0, maxArrayLength: 3, breakLength: Infinity });

@@ -1,5 +1,4 @@
 // Compiles a module in memory, for a child process that calls its exports.
-import { type ChildProcess, fork } from "node:child_process";
 import { dirname, join, parse, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { type Backend, compile } from "../compile.js";
@@ -47,9 +46,4 @@ export async function compileExports(path: string, text: string, backend: Backen
     return reaches.nest || reaches.comprehension ? [{ modules, ...urls, signature, reaches }] : [];
   });
   return { source, diagnostics, exports };
-}
-
-/** What users' code prints there is dropped. */
-export function forkQuietly(script: URL): ChildProcess {
-  return fork(script, { execArgv: [], serialization: "advanced", stdio: ["ignore", "ignore", "ignore", "ipc"] });
 }

@@ -1,7 +1,8 @@
 import type { Backend } from "../compile.js";
 import type { Diagnostic } from "../ir/diagnostic.js";
 import type { Job, Message } from "./child.js";
-import { compileExports, forkQuietly } from "./exports.js";
+import { forkQuietly } from "./channel.js";
+import { compileExports } from "./exports.js";
 import type { Verdict } from "./trials.js";
 
 export interface VerifyOptions {

@@ -1,4 +1,5 @@
 // Prints kernels as C with the vector extensions of GCC and Clang.
+import { indent } from "../../ir/indent.js";
 import type { Instruction, Kernel, KernelModule, Target, ValueType } from "../../ir/kernel.js";
 import { slot } from "../../runtime/plan.js";
 import { printFormula } from "./formula.js";
@@ -27,8 +28,6 @@ function identifier(name: string): C {
   if (/^\w+$/.test(name)) return `v_${name}`;
   return `x_${name.replace(/[^a-z\d]/gi, (unit) => `_${unit.charCodeAt(0).toString(16)}_`)}`;
 }
-
-const indent = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
 
 /** Two reads cost no more as memory operands than as a load and a register. */
 function operandsReadOften(block: readonly Instruction[]): string[] {

@@ -1,4 +1,5 @@
 // Prints kernels as TypeScript, for people to read and step through.
+import { indent } from "../../ir/indent.js";
 import type { Instruction, Kernel, KernelModule, Target } from "../../ir/kernel.js";
 import { slot, type Views } from "../../runtime/plan.js";
 import { atom, binary, conditional, int32, number, type Code } from "./code.js";
@@ -15,10 +16,6 @@ type InstructionOf<Kind> = Extract<Instruction, { kind: Kind }>;
 export function printScriptKernels(module: KernelModule): string {
   const functions = module.kernels.flatMap((kernel) => new KernelPrinter(kernel, module.frame).print());
   return ["{", ...indent(functions), "}"].join("\n");
-}
-
-function indent(lines: readonly string[]): string[] {
-  return lines.map((line) => `  ${line}`);
 }
 
 class KernelPrinter implements Context {

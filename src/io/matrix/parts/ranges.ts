@@ -1,10 +1,10 @@
 // Cutting a file into ranges of bytes, and reading one of them.
 import { DEFAULT_PARTITIONS } from "../../../runtime/dataset/engine.js";
 import { required } from "../../../runtime/host.js";
+import { LONGEST_LINE } from "../../line-limit.js";
 
 const PART_BYTES = 2 ** 25;
 const CHUNK_BYTES = 2 ** 20;
-const LONGEST_LINE = 2 ** 26;
 const LF = 10;
 
 /** The bytes from `start` to `end`, in `count` parts. */

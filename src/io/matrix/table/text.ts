@@ -4,11 +4,11 @@ import { readText } from "../../decode.js";
 import { FileError, quote } from "../../../system/errors.js";
 import { openTable, type Row } from "../../table.js";
 import type { Source } from "../source.js";
+import { LONGEST_LINE } from "../../line-limit.js";
 
 const HEAD_LINES = 300;
 /** Of long lines, fewer are enough. */
 const [FEWEST_HEAD_LINES, HEAD_CHARACTERS] = [20, 1 << 18];
-const LONGEST_LINE = 1 << 26;
 const NAMED_DELIMITERS = new Map([
   ["tab", "\t"],
   ["\\t", "\t"],
