@@ -1,5 +1,5 @@
 // Whole programs that use the built package, and never close their engine.
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync } from "node:fs";
 import { text } from "node:stream/consumers";
@@ -73,4 +73,11 @@ it("gives a compiled loop only its share of the threads", async () => {
     for (const tasks of [3, 1]) await engine.range(tasks, tasks).map(square, using).count();`;
   const trace = await run(body, "export TILEWRIGHT_TRACE=1 TILEWRIGHT_FORCE=1 TILEWRIGHT_THREADS=8; exec 2>&1");
   expect(trace.match(/\d+(?= thread)/g)).toEqual(["1", "1", "1", "2"]);
+});
+
+it("says why no function can be sent where code from strings is forbidden", () => {
+  const program = `import { threads } from "tilewright";
+    try { await threads().range(4).map((x) => x).count(); } catch ({ message }) { console.log(message); }`;
+  const flags = ["--disallow-code-generation-from-strings", "--input-type=module", "--eval", program];
+  expect(execFileSync(process.execPath, flags, { encoding: "utf8" })).toContain(`run Node without ${flags[0]}`);
 });

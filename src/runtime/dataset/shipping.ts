@@ -71,7 +71,11 @@ function textOf(run: AnyFunction): string {
   try {
     compile(text);
     return text;
-  } catch {
+  } catch (cause) {
+    if (cause instanceof EvalError) {
+      const fix = "run Node without --disallow-code-generation-from-strings";
+      throw new Error(`functions travel to executors as text, which this process may not compile; ${fix}`, { cause });
+    }
     // A method's text is an expression only inside an object.
     return `Object.values({ ${text} })[0]`;
   }
