@@ -4,17 +4,26 @@ import { join } from "node:path";
 import { createLogger, build as viteBuild, createServer, preview, type InlineConfig } from "vite";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { hasChromium, launchChromium } from "../browser/chromium.js";
-import { scratchFolder } from "../scratch.js";
 import { scale } from "./app/comprehensions.js";
 import { onEngine } from "./app/library.js";
 import { floydWarshall } from "./app/loops.js";
 import { hashOfBits, shortestPaths, weights } from "./app/measure.js";
 import { checkDataCommands, checkEntryPoints } from "./first-use.js";
-import { inCheckout, linkPackage, node, pack, temporaryFolder, tool, unpack, writeFiles } from "./project.js";
+import {
+  compileAll,
+  inCheckout,
+  linkPackage,
+  node,
+  pack,
+  temporaryFolder,
+  tool,
+  unpack,
+  writeFiles,
+} from "./project.js";
 
 const folder = temporaryFolder();
 const project = join(folder, "project");
-const command = join(project, "node_modules/.bin/tilewright");
+const alone = join(folder, "alone");
 const STRICT = "--strict --skipLibCheck --target es2022 --lib es2022,webworker";
 let tarball: string;
 let engineBits: number[];
@@ -24,10 +33,19 @@ beforeAll(async () => {
   unpack(tarball, project);
   cpSync(inCheckout("test/package/app"), join(project, "src"), { recursive: true });
   writeFiles(project, { "package.json": '{ "type": "module" }' });
-  for (const backend of ["wasm", "native"]) {
-    const words = `build src/loops.ts src/comprehensions.ts --strict --backend ${backend} --out-dir src/${backend}`;
-    node(project, command, ...words.split(" "));
-  }
+  writeFiles(alone, { "package.json": '{ "type": "module" }' });
+  for (const name of ["loops.ts", "measure.ts", "standalone.ts"]) cpSync(join(project, "src", name), join(alone, name));
+  const build = "build src/loops.ts src/comprehensions.ts --strict --out-dir src/wasm";
+  node(project, "node_modules/.bin/tilewright", ...build.split(" "));
+  compileAll(project, [
+    ...["src/loops.ts", "src/comprehensions.ts"].map((input) => ({ input, outDir: "src/native", backend: "native" })),
+    ...["js", "wasm", "native"].map((backend) => ({
+      input: join(alone, "loops.ts"),
+      outDir: join(alone, backend),
+      backend,
+      standalone: true,
+    })),
+  ]);
   engineBits = (await onEngine(scale)).bits;
 });
 
@@ -188,11 +206,6 @@ describe("Vite", () => {
 });
 
 test("--standalone runs on every back end with no Tilewright, and natively once koffi is there", () => {
-  const alone = scratchFolder({ "package.json": '{ "type": "module" }' });
-  for (const name of ["loops.ts", "measure.ts", "standalone.ts"]) cpSync(join(project, "src", name), join(alone, name));
-  for (const backend of ["js", "wasm", "native"]) {
-    node(alone, command, ...`build loops.ts --standalone --backend ${backend} --out-dir ${backend}`.split(" "));
-  }
   tool(alone, "tsc", `${STRICT} --module nodenext standalone.ts`);
   tool(alone, "esbuild", "standalone.ts --bundle --minify --platform=node --outfile=bundle.cjs");
   const reportOf = (file: string): unknown => JSON.parse(node(alone, file).stdout);

@@ -59,3 +59,15 @@ export function unpack(tarball: string, project: string): void {
   for (const name of Object.keys(dependencies)) linkPackage(project, name);
   link(join(home, bin.tilewright), join(project, "node_modules/.bin/tilewright"));
 }
+
+/** Through the installed `tilewright/compiler`, and in one process, since the compiler is slow to start. */
+export function compileAll(project: string, builds: readonly object[]): void {
+  const script = `import { mkdirSync, writeFileSync } from "node:fs";
+    import { compile } from "tilewright/compiler";
+    for (const { input, ...options } of ${JSON.stringify(builds)}) {
+      mkdirSync(options.outDir, { recursive: true });
+      for (const { path, text } of (await compile(input, options)).files) writeFileSync(path, text);
+    }`;
+  writeFiles(project, { "compile.mjs": script });
+  node(project, "compile.mjs");
+}

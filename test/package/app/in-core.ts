@@ -1,4 +1,4 @@
-// What works both in Node and in a page. The folders wasm/ and native/ are written by `tilewright build`.
+// What works both in Node and in a page. The folders wasm/ and native/ are generated.
 import { Matrix } from "tilewright";
 import * as runtime from "tilewright/runtime/v1";
 import { measure, shortestPaths, weights } from "./measure.js";

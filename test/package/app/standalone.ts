@@ -1,4 +1,4 @@
-// The three folders are written by `tilewright build --standalone`.
+// The three folders are generated, each with a runtime of its own.
 import * as js from "./js/loops.js";
 import * as jsRuntime from "./js/tilewright.runtime.js";
 import { measure, shortestPaths } from "./measure.js";
