@@ -124,6 +124,11 @@ describe("in Node, with the source's bits and on threads", () => {
 
     test("tsc", () => expectEverything(node(commonjs, "out/main.js")));
 
+    test("tsc with `module: commonjs`, which ignores `exports`", () => {
+      writeFiles(commonjs, { "others.ts": 'export * from "tilewright/compiler"; export * from "tilewright/spark";' });
+      expect(tool(commonjs, "tsc", `${STRICT} --module commonjs --noEmit main.ts others.ts`).stdout).toBe("");
+    });
+
     test("without require(esm), as before Node 20.19, tsc's output is refused and tsx works", () => {
       const flag = "--no-experimental-require-module";
       expect(() => node(commonjs, flag, "out/main.js")).toThrow("ERR_REQUIRE_ESM");
