@@ -29,7 +29,7 @@ function sourceOf(main: string): string {
 }
 
 /** esbuild's `keepNames` wraps inner functions in calls to a helper, which a minifier may rename. */
-function namingHelper(): string {
+export function namingHelper(): string {
   const sample = (): unknown => {
     const inner = (): number => 0;
     return inner;

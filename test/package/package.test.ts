@@ -139,7 +139,7 @@ describe("in Node, with the source's bits and on threads", () => {
   test.each([
     ["--format=esm --outfile=esbuild/plain.mjs", NOT_IN_A_BUNDLE],
     ["--format=cjs --outfile=esbuild/plain.cjs", NOT_IN_A_BUNDLE],
-    ["--format=esm --minify --outfile=esbuild/small.mjs", NOT_IN_A_BUNDLE],
+    ["--format=esm --minify --keep-names --outfile=esbuild/small.mjs", NOT_IN_A_BUNDLE],
     ["--format=cjs --minify --outfile=esbuild/small.cjs", NOT_IN_A_BUNDLE],
     ["--format=esm --minify --external:tilewright --outfile=esbuild/external.mjs", FILES],
   ])("esbuild %s", (flags, files) => {

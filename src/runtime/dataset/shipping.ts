@@ -2,6 +2,7 @@
 import { defineNest, definitionOf, type CompiledLoop } from "../nest.js";
 import type { Kernels, Plan, ScriptKernel } from "../plan.js";
 import { portableLoops } from "../portable.js";
+import { namingHelper } from "../worker.js";
 import { isBroadcast } from "./broadcast.js";
 import { decode, encode } from "./codec.js";
 import type { Shared, Task } from "./driver.js";
@@ -68,6 +69,11 @@ function textOf(run: AnyFunction): string {
   if (/\{\s*\[native code\]\s*\}$/.test(text)) {
     throw new TypeError(`${run.name} is built in or bound, so it cannot be sent; wrap it in an arrow function`);
   }
+  const helper = namingHelper();
+  return helper === "__name" ? asExpression(text) : `((${helper}) => (${asExpression(text)}))(__name)`;
+}
+
+function asExpression(text: string): string {
   try {
     compile(text);
     return text;
