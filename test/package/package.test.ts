@@ -33,7 +33,7 @@ beforeAll(async () => {
   unpack(tarball, project);
   cpSync(inCheckout("test/package/app"), join(project, "src"), { recursive: true });
   writeFiles(project, { "package.json": '{ "type": "module" }' });
-  writeFiles(alone, { "package.json": '{ "type": "module" }' });
+  writeFiles(alone, { "package.json": '{ "type": "module", "main": "standalone.js" }' });
   for (const name of ["loops.ts", "measure.ts", "standalone.ts"]) cpSync(join(project, "src", name), join(alone, name));
   const build = "build src/loops.ts src/comprehensions.ts --strict --out-dir src/wasm";
   node(project, "node_modules/.bin/tilewright", ...build.split(" "));
@@ -217,7 +217,7 @@ test("--standalone runs on every back end with no Tilewright, and natively once 
   const withoutKoffi = { js: onThreads(PATHS, "js"), wasm: onThreads(PATHS, "wasm"), native: onThreads(PATHS, "wasm") };
   expect(reportOf("standalone.js")).toEqual(withoutKoffi);
   linkPackage(alone, "koffi");
-  for (const file of ["standalone.js", "bundle.cjs"]) {
+  for (const file of [".", "bundle.cjs"]) {
     expect(reportOf(file), file).toEqual({ ...withoutKoffi, native: onThreads(PATHS, "native") });
   }
 });
