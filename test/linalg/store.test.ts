@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import { afterAll, describe, expect, it } from "vitest";
-import { loadMatrix, loadRowKeys, Matrix, saveMatrix, threads } from "../../src/index.js";
+import { loadMatrix, loadRowKeys, Matrix, saveMatrix, threads, writeMatrix } from "../../src/index.js";
 import { collectBlocks, collectRowKeys } from "../../src/linalg/distributed/layouts/collect.js";
 import { parallelizeBlocks, zeroBlocks } from "../../src/linalg/distributed/layouts/sources.js";
 import { loadBlocks, saveBlocks } from "../../src/linalg/store/store.js";
@@ -117,4 +117,10 @@ describe("a saved matrix", () => {
     const { errors } = await build({ entryPoints, external, bundle: true, write: false, format: "esm" });
     expect(errors).toEqual([]);
   });
+});
+
+it("names the order of the arguments when they are swapped", async () => {
+  const [matrix, path] = [Matrix.random(2, 2, { seed: 1 }), scratchFile()];
+  await expect(saveMatrix(path, matrix)).rejects.toThrow("call saveMatrix(matrix, path)");
+  await expect(writeMatrix(matrix, path)).rejects.toThrow("call writeMatrix(path, matrix)");
 });

@@ -60,5 +60,6 @@ export async function writeMatrix(
   matrix: Matrix | DistributedMatrix,
   options: WriteOptions = {},
 ): Promise<void> {
+  if (typeof matrix === "string") throw new TypeError("the path comes first: call writeMatrix(path, matrix)");
   await writeOutputs([matrixOutput(path, matrix, options)], options.inputs ?? []);
 }

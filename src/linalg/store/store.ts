@@ -62,6 +62,7 @@ export async function saveMatrix(
   path: string,
   options: { readonly rowKeys?: readonly RowKey[] } = {},
 ): Promise<void> {
+  if (typeof matrix === "string") throw new TypeError("the matrix comes first: call saveMatrix(matrix, path)");
   const whole = copyOf(blockOfMatrix(matrix));
   const names = options.rowKeys && checkedKeys(options.rowKeys, whole.rows);
   const grid = gridOfBlock(whole);
