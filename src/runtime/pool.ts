@@ -23,10 +23,14 @@ export interface Round {
 interface Member {
   readonly thread: number;
   readonly worker: Thread;
+  /** How many workers in a row have died in this place before they had started. */
+  readonly failedStarts: number;
 }
 
 /** How long the caller waits for a busy worker before it looks whether that worker is alive. */
 const PATIENCE_MILLISECONDS = 50;
+
+const MOST_FAILED_STARTS = 3;
 
 const wordOf = (thread: number, word: number): number => WORDS.perThread * (thread + 2) + word;
 
@@ -42,6 +46,7 @@ export class Pool {
   refusal: string | undefined;
   private readonly control: Int32Array;
   private members: Member[] = [];
+  private hasStartedAny = false;
   private board = createBoard(256, 16384);
   private listOnBoard: TaskList | undefined;
   private work: Omit<Assignment, "id" | "board"> | undefined;
@@ -70,12 +75,16 @@ export class Pool {
     await Promise.all(this.members.map(({ worker }) => worker.launched));
   }
 
-  /** Replaces dead workers, except those that died while starting, as their replacements would too. */
+  /** Replaces dead workers. One that died while starting is tried again only a few times, and if any other has started. */
   heal(): void {
-    for (const member of this.members.filter((each) => !each.worker.isAlive())) {
+    const dead = this.members.filter((each) => !each.worker.isAlive());
+    this.hasStartedAny ||= this.members.some(({ thread }) => Atomics.load(this.control, wordOf(thread, WORDS.started)));
+    for (const member of dead) {
       this.members = this.members.filter((other) => other !== member);
       Atomics.store(this.control, wordOf(member.thread, WORDS.busy), 0);
-      if (Atomics.exchange(this.control, wordOf(member.thread, WORDS.started), 0)) this.spawn(member.thread);
+      const hadStarted = Atomics.exchange(this.control, wordOf(member.thread, WORDS.started), 0) === 1;
+      const failedStarts = hadStarted ? 0 : member.failedStarts + 1;
+      if (this.hasStartedAny && failedStarts < MOST_FAILED_STARTS) this.spawn(member.thread, failedStarts);
     }
   }
 
@@ -186,9 +195,10 @@ export class Pool {
     return alive;
   }
 
-  private spawn(thread: number): void {
+  private spawn(thread: number, failedStarts = 0): void {
     try {
-      this.members.push({ thread, worker: this.start({ thread, control: this.control, words: WORDS, spins: SPINS }) });
+      const worker = this.start({ thread, control: this.control, words: WORDS, spins: SPINS });
+      this.members.push({ thread, worker, failedStarts });
     } catch (error) {
       this.refusal = reasonOf(error);
     }

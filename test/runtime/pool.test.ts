@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
 import threads, { type Worker } from "node:worker_threads";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { acquirePool } from "../../src/runtime/pool.js";
 import { defineNest, type Views } from "../../src/runtime/v1.js";
 import { array, band, box, define, kernel, matrix, over, plan, PRODUCT, product, productPlan } from "./nests.js";
 import { run, untilWorkersJoin, upTo } from "./nests.js";
@@ -73,6 +74,14 @@ test("workers that die while idle are replaced", async () => {
   expectWorkingPool();
   await Promise.all(workers.splice(0).map((worker) => worker.terminate()));
   untilWorkersJoin(() => run(loopWith(""), { n: 200, x: Array(200).fill(0) }));
+});
+
+test("so are workers that die while they start", async () => {
+  expectWorkingPool();
+  await Promise.all(workers.splice(0).map((worker) => worker.terminate()));
+  acquirePool(3);
+  await Promise.all(workers.splice(0).map((worker) => worker.terminate()));
+  expectWorkingPool();
 });
 
 test("the caller works alone on kernels that workers cannot load", () => {
