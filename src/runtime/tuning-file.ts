@@ -62,7 +62,7 @@ function parseTuning(text: string): readonly TuningEntry[] {
   } catch (error) {
     const position = /at position (\d+)/.exec((error as Error).message)?.[1];
     const place = position ? `, at line ${text.slice(0, Number(position)).split("\n").length}` : "";
-    throw new Error(`it is not valid JSON in UTF-8${place}`);
+    throw new Error(`it is not valid JSON in UTF-8${place}`, { cause: error });
   }
   if (typeof file?.version === "number" && file.version > VERSION) {
     throw new Error(`it has version ${file.version}, and this release reads up to version ${VERSION}`);
