@@ -47,6 +47,7 @@ export class Pool {
   private readonly control: Int32Array;
   private members: Member[] = [];
   private hasStartedAny = false;
+  private hasFailed = false;
   private board = createBoard(256, 16384);
   private listOnBoard: TaskList | undefined;
   private work: Omit<Assignment, "id" | "board"> | undefined;
@@ -62,9 +63,7 @@ export class Pool {
 
   /** The threads that are running or sure to start, the caller's included. */
   get available(): number {
-    const counts = ({ thread, worker }: Member): boolean =>
-      worker.startsUnaided || Atomics.load(this.control, wordOf(thread, WORDS.started)) === 1;
-    return this.members.filter(counts).length + 1;
+    return this.members.filter((member) => member.worker.startsUnaided || this.hasStarted(member)).length + 1;
   }
 
   get isEmpty(): boolean {
@@ -77,8 +76,11 @@ export class Pool {
 
   /** Replaces dead workers. One that died while starting is tried again only a few times, and if any other has started. */
   heal(): void {
-    const dead = this.members.filter((each) => !each.worker.isAlive());
-    this.hasStartedAny ||= this.members.some(({ thread }) => Atomics.load(this.control, wordOf(thread, WORDS.started)));
+    // Asking costs memory, so a worker that has given no cause for doubt is not asked.
+    const isInDoubt = (member: Member): boolean => this.hasFailed || !this.hasStarted(member);
+    const dead = this.members.filter((each) => each.worker.hasExited() || (isInDoubt(each) && !each.worker.isAlive()));
+    this.hasFailed = false;
+    this.hasStartedAny ||= this.members.some((member) => this.hasStarted(member));
     for (const member of dead) {
       this.members = this.members.filter((other) => other !== member);
       Atomics.store(this.control, wordOf(member.thread, WORDS.busy), 0);
@@ -166,6 +168,10 @@ export class Pool {
     control[WORDS.round] = (control[WORDS.round] + 1) | 0 || 1;
   }
 
+  private hasStarted({ thread }: Member): boolean {
+    return Atomics.load(this.control, wordOf(thread, WORDS.started)) === 1;
+  }
+
   private signal(): void {
     Atomics.add(this.control, WORDS.signal, 1);
     if (Atomics.load(this.control, WORDS.sleepers) > 0) Atomics.notify(this.control, WORDS.signal);
@@ -178,7 +184,9 @@ export class Pool {
       for (const { worker } of this.members) failure = worker.complaint() ?? failure;
       failure ??= "a worker failed";
     }
-    if (failure !== undefined) throw new Refusal(failure);
+    if (failure === undefined) return;
+    this.hasFailed = true;
+    throw new Refusal(failure);
   }
 
   /** False if the worker died with a task in hand. */

@@ -13,7 +13,10 @@ export interface Thread {
   send(assignment: Assignment): void;
   /** The message of the error that it met, where a blocked caller can read that. */
   complaint(): string | undefined;
+  /** Sure even for a caller that never yields. In Node, each call leaves a few kilobytes until the caller does. */
   isAlive(): boolean;
+  /** Whether the caller's event loop has heard of its death. */
+  hasExited(): boolean;
   stop(): void;
 }
 
@@ -51,6 +54,8 @@ function startNodeWorker(node: typeof Threads, data: WorkerData): Thread {
   }
   // Its death shows on its port. Unheard, the event would end the process.
   worker.on("error", () => undefined);
+  let exited = false;
+  worker.on("exit", () => (exited = true));
   worker.unref();
   return {
     startsUnaided: true,
@@ -68,6 +73,7 @@ function startNodeWorker(node: typeof Threads, data: WorkerData): Thread {
         return false;
       }
     },
+    hasExited: () => exited,
     stop: () => void worker.terminate(),
   };
 }
@@ -99,6 +105,7 @@ function startWebWorker(data: WorkerData): Thread {
     send: (assignment) => worker.postMessage(assignment),
     complaint: () => undefined,
     isAlive: () => alive,
+    hasExited: () => !alive,
     stop,
   };
 }

@@ -1,3 +1,4 @@
+import { createHook } from "node:async_hooks";
 import { spawnSync } from "node:child_process";
 import threads, { type Worker } from "node:worker_threads";
 import { expect, onTestFinished, test, vi } from "vitest";
@@ -82,6 +83,22 @@ test("so are workers that die while they start", async () => {
   acquirePool(3);
   await Promise.all(workers.splice(0).map((worker) => worker.terminate()));
   expectWorkingPool();
+});
+
+test("calls make no ports, which Node would free only when the caller yields", () => {
+  expectWorkingPool();
+  const loop = define(productPlan(), PRODUCT);
+  const call = () => run(loop, { n: 40, a: matrix(40), b: matrix(40), c: matrix(40) });
+  let ports = 0;
+  const hook = createHook({ init: (_, type) => void (ports += Number(type === "MESSAGEPORT")) }).enable();
+  onTestFinished(() => void hook.disable());
+  // A worker that is still starting is probed with a port.
+  const twentyCallsMakeNone = () => {
+    ports = 0;
+    for (let turn = 0; turn < 20; turn++) expect(call().threads).toBe(3);
+    return ports === 0;
+  };
+  expect(Array.from({ length: 200 }).some(twentyCallsMakeNone)).toBe(true);
 });
 
 test("the caller works alone on kernels that workers cannot load", () => {
