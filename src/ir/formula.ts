@@ -176,3 +176,6 @@ export function printFormula(formula: Formula, printName: (name: string) => stri
       return operands.map(loose).join(INFIX[operator]);
   }
 }
+
+/** A formula and all that lies within it. */
+export const partsOf = (formula: Formula): Formula[] => [formula, ...operandsOf(formula).flatMap(partsOf)];

@@ -1,6 +1,6 @@
 // What a nest must stay within: sizes that isl can analyse, and numbers that kernels can count to in 32 bits.
 import { affineSubscripts } from "../ir/expression.js";
-import { apply, namesIn, operandsOf } from "../ir/formula.js";
+import { apply, namesIn, operandsOf, partsOf } from "../ir/formula.js";
 import type { Formula, Nest } from "../ir/nest.js";
 import { accessesOf, type Program, type Statement } from "../ir/program.js";
 import type { Plan } from "../runtime/plan.js";
@@ -12,7 +12,6 @@ const LIMITS = { depth: 6, statements: 64 };
 const LARGEST_TERM = 2 ** 28;
 const LARGEST_INDEX = 2 ** 31 - 1;
 
-const partsOf = (formula: Formula): Formula[] => [formula, ...operandsOf(formula).flatMap(partsOf)];
 const magnitudes = (parts: readonly Formula[]): number[] =>
   parts.filter((part) => typeof part === "number").map(Math.abs);
 

@@ -1,4 +1,5 @@
 // Values for a plan's parameters. Those that shape the tiles get a slider; strides and their like follow from the guards.
+import { partsOf } from "../../../ir/formula.js";
 import { evaluate, type Formula } from "../../../runtime/formula.js";
 import type { Step } from "../../../runtime/plan.js";
 import { volume } from "../../../runtime/scope.js";
@@ -10,9 +11,6 @@ const MOST_STAGES = 150;
 const MOST_TILES = 400;
 const SMALL = 2;
 const MOST_SEARCHED = 10;
-
-const partsOf = (formula: Formula): Formula[] =>
-  typeof formula === "object" ? [formula, ...formula.slice(1).flatMap(partsOf)] : [formula];
 
 const shapingFormulas = (steps: readonly Step[]): Formula[] =>
   steps.flatMap((step) => [
